@@ -1,0 +1,1 @@
+"""The statistical model. Nothing here knows of files, studies or plots."""

@@ -1,0 +1,1 @@
+"""Compiled proximal Newton solver, with the main effects eliminated."""

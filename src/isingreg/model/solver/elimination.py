@@ -1,0 +1,117 @@
+"""The quadratic model of the loss, reduced to K dimensions.
+
+Each response's own parameters meet only its own cells, so their part of the Hessian is block
+diagonal. Eliminating it leaves a K x K problem, at a cost that is linear in p.
+"""
+
+from typing import NamedTuple
+
+from isingreg.model.arrays import Floats, Ints
+from isingreg.model.solver.cells import Cells, Derivatives, add_derivatives
+from isingreg.model.solver.cholesky import factor_rows, solve_factored
+from isingreg.model.solver.compiling import helper, inlined, kernel
+from isingreg.model.solver.lasso import Quadratic, solve_lasso
+
+# Far too weak to move a finite estimate. It stops an infinite one where the probabilities have
+# reached 0 and 1, so that all other estimates take their limiting values.
+RIDGE = 1e-12
+
+
+class Expansion(NamedTuple):
+    """The loss around `point`. The Hessian is from `hessian_point`, which may lag behind."""
+
+    point: Floats  # (K + p q,)
+    hessian_point: Floats  # (K + p q,)
+    derivatives: Derivatives
+    block_factors: Floats  # (p, q, q)
+    coupling: Floats  # (K, p q) how far the own parameters give way to a coefficient
+    own_step: Floats  # (p q,) minus their Newton step at fixed coefficients
+    reduced: Quadratic
+
+
+@inlined
+def copy(source: Floats, target: Floats) -> None:
+    for index in range(len(target)):
+        target[index] = source[index]
+
+
+@helper
+def _solve_blocks(factors: Floats, values: Floats, solution: Floats) -> None:
+    p, q, _ = factors.shape
+    if q == 1:
+        for j in range(p):
+            solution[j] = values[j] * factors[j, 0, 0] * factors[j, 0, 0]
+        return
+    copy(values, solution)
+    for j in range(p):
+        solve_factored(factors[j], q, solution[j * q :])
+
+
+@helper
+def _eliminate(expansion: Expansion, count: int) -> None:
+    _, terms, cross, blocks, _ = expansion.derivatives
+    factors, coupling, hessian = (
+        expansion.block_factors,
+        expansion.coupling,
+        expansion.reduced.hessian,
+    )
+    p, q, _ = blocks.shape
+    for j in range(p):
+        for c in range(q):
+            blocks[j, c, c] += RIDGE / p
+            for d in range(c + 1):
+                factors[j, c, d] = blocks[j, d, c] = blocks[j, c, d]
+        factor_rows(factors[j], 0, q)
+    for a in range(count):
+        _solve_blocks(factors, cross[a], coupling[a])
+        for b in range(a + 1):
+            entry = terms[a, b]
+            for own in range(p * q):
+                entry -= coupling[a, own] * cross[b, own]
+            hessian[a, b] = hessian[b, a] = entry
+        hessian[a, a] = max(hessian[a, a], 0.0) + RIDGE
+    expansion.reduced.factored[0] = -1
+
+
+@kernel
+def expand(cells: Cells, expansion: Expansion, working: Ints, scored: Ints, hessian: bool) -> None:
+    """Take the gradient, and the Hessian if asked, at `expansion.point`."""
+    point, derivatives, coupling = expansion.point, expansion.derivatives, expansion.coupling
+    n_terms, p, _ = cells.x.shape
+    gradient = derivatives.gradient
+    own_gradient = gradient[n_terms:]
+    for k in range(n_terms):
+        gradient[k] = RIDGE * point[k]
+    for own in range(len(own_gradient)):
+        own_gradient[own] = RIDGE / p * point[n_terms + own]
+    if hessian:
+        derivatives.terms[: len(working)].fill(0.0)
+        derivatives.cross[: len(working)].fill(0.0)
+        derivatives.blocks.fill(0.0)
+
+    add_derivatives(cells, point, working, scored, hessian, derivatives)
+
+    if hessian:
+        copy(point, expansion.hessian_point)
+        _eliminate(expansion, len(working))
+    _solve_blocks(expansion.block_factors, own_gradient, expansion.own_step)
+    for a, k in enumerate(working):
+        slope = gradient[k]
+        for own in range(len(own_gradient)):
+            slope -= coupling[a, own] * own_gradient[own]
+        expansion.reduced.gradient[a] = slope
+
+
+@helper
+def minimize_expansion(expansion: Expansion, working: Ints, penalty: Floats, trial: Floats) -> None:
+    """Move `trial` to the minimum of the expansion plus the penalty: a proximal Newton step."""
+    point, coupling, own_step = expansion.point, expansion.coupling, expansion.own_step
+    solve_lasso(expansion.reduced, working, point, penalty, trial)
+    own_trial, own_point = trial[len(penalty) :], point[len(penalty) :]
+    for own in range(len(own_trial)):
+        own_trial[own] = own_point[own] - own_step[own]
+    for a, k in enumerate(working):
+        change = trial[k] - point[k]
+        if change != 0.0:
+            for own in range(len(own_trial)):
+                own_trial[own] -= coupling[a, own] * change

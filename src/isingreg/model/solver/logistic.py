@@ -1,0 +1,45 @@
+"""The logistic function and its loss on a block of lanes, to double precision.
+
+A cell's margin is its linear predictor, times -1 where the response is 0.
+"""
+
+import math
+
+from isingreg.model.solver.compiling import inlined
+from isingreg.model.solver.simd import Lanes, maximum, minimum, nearest_whole, power_of_two, zeros
+
+LARGEST_MARGIN = 200.0  # keeps exp clear of overflow and of slow subnormal numbers
+LOG_TWO = math.log(2.0)
+ATANH_SERIES = tuple(2.0 / (2 * power + 1) for power in reversed(range(15)))
+
+
+@inlined
+def _exp_as_ratio(value: Lanes) -> tuple[Lanes, Lanes]:
+    """exp(value) as a Pade fraction, so that callers fold its division into their own."""
+    value = maximum(minimum(value, LARGEST_MARGIN), -LARGEST_MARGIN)
+    exponent = nearest_whole(value * (1.0 / LOG_TWO))
+    rest = value - exponent * LOG_TWO
+    square = rest * rest
+    even = 30240.0 + square * (3360.0 + square * 30.0)
+    odd = rest * (15120.0 + square * (420.0 + square))
+    return (even + odd) * power_of_two(exponent), even - odd
+
+
+@inlined
+def miss_probability(margin: Lanes) -> Lanes:
+    """The probability of the value that was not observed: 1 / (1 + exp(margin))."""
+    above, below = _exp_as_ratio(margin)
+    return below / (above + below)
+
+
+@inlined
+def log_loss(margin: Lanes) -> Lanes:
+    """log(1 + exp(-margin)), by log(1 + e) = 2 atanh(e / (2 + e))."""
+    opposite = 0.0 - margin
+    above, below = _exp_as_ratio(minimum(margin, opposite))
+    ratio = above / (above + 2.0 * below)
+    square = ratio * ratio
+    series = zeros()
+    for coefficient in ATANH_SERIES:
+        series = series * square + coefficient
+    return maximum(opposite, 0.0) + ratio * series

@@ -1,0 +1,157 @@
+"""Proximal Newton along a path of lambdas.
+
+A Newton step of length s, from a Hessian that was taken a distance d away, misses the optimum by about
+s * d, since the logistic variance changes by at most its own size per unit of the predictor. A lambda
+is done when that product is below the tolerance, which often takes one pass or none.
+"""
+
+import math
+
+import numpy as np
+
+from isingreg.model.arrays import Floats, Ints
+from isingreg.model.solver.cells import Cells, loss
+from isingreg.model.solver.compiling import helper, kernel
+from isingreg.model.solver.elimination import RIDGE, Expansion, copy, expand, minimize_expansion
+from isingreg.model.solver.screening import Screen, admit, outsiders_are_zero
+
+MAX_ITERATIONS = 300
+PATIENCE = 4  # iterations before every step gets a new Hessian and a line search
+LONG_STEP = 1.0  # longer steps always get a line search
+DRIFT_PER_TERM = 0.015  # a Hessian costs more with more terms, so it is kept for longer
+MAX_DRIFT = 0.25
+MAX_HALVINGS = 40
+ROUNDING = 1e-14
+HISTORY = 4  # solutions that the next one is extrapolated from
+
+
+@helper
+def _distance(first: Floats, second: Floats, n_terms: int) -> float:
+    """About how far any response's predictor is apart at the two points."""
+    squares = largest = 0.0
+    for k in range(n_terms):
+        squares += (first[k] - second[k]) ** 2
+    for own in range(n_terms, len(first)):
+        largest = max(largest, abs(first[own] - second[own]))
+    return math.sqrt(squares + largest * largest)
+
+
+@helper
+def _objective(cells: Cells, point: Floats, working: Ints, penalty: Floats) -> float:
+    value = loss(cells, point, working, math.inf)
+    for k in working:
+        value += penalty[k] * abs(point[k]) + RIDGE / 2 * point[k] ** 2
+    for own in point[len(penalty) :]:
+        value += RIDGE / (2 * cells.x.shape[1]) * own**2
+    return value
+
+
+@helper
+def _backtrack(cells: Cells, point: Floats, working: Ints, penalty: Floats, trial: Floats) -> None:
+    """Halve the step from `point` to `trial` until the objective does not rise."""
+    current = _objective(cells, point, working, penalty)
+    for _ in range(MAX_HALVINGS):
+        if _objective(cells, trial, working, penalty) <= current + ROUNDING:
+            return
+        for index in range(len(trial)):
+            trial[index] = (trial[index] + point[index]) / 2
+
+
+@helper
+def _same_signs(first: Floats, second: Floats, n_terms: int) -> bool:
+    same = True
+    for k in range(n_terms):
+        same &= first[k] * second[k] > 0.0 or first[k] == second[k]
+    return same
+
+
+@helper
+def _extrapolate(
+    lambdas: Floats, points: Floats, step: int, n_terms: int, trial: Floats, guess: Floats
+) -> bool:
+    """Guess the solution by a polynomial through the last ones that have the signs of `trial`."""
+    first = step
+    while first > max(step - HISTORY, 0) and _same_signs(points[first - 1], trial, n_terms):
+        first -= 1
+    if step - first < 3:
+        return False
+    guess.fill(0.0)
+    for known in range(first, step):
+        share = 1.0
+        for other in range(first, step):
+            if other != known:
+                share *= (lambdas[step] - lambdas[other]) / (lambdas[known] - lambdas[other])
+        for index in range(len(guess)):
+            guess[index] += share * points[known, index]
+    return True
+
+
+@helper
+def _expand_all(
+    cells: Cells, expansion: Expansion, screen: Screen, count: int, penalty: Floats, hessian: bool
+) -> int:
+    """Expand with the slopes of all terms, and widen the working set. Returns its size."""
+    expand(cells, expansion, screen.order[:count], screen.order, hessian)
+    copy(expansion.point, screen.point)
+    copy(expansion.derivatives.gradient, screen.slopes)
+    wider = admit(screen, count, penalty)
+    if wider > count:
+        expand(cells, expansion, screen.order[:wider], screen.order[:wider], np.bool_(True))
+    return wider
+
+
+@kernel
+def follow_path(
+    cells: Cells,
+    expansion: Expansion,
+    screen: Screen,
+    count: int,
+    weights: Floats,
+    lambdas: Floats,
+    tolerance: float,
+    points: Floats,
+) -> int:
+    """Fill `points` with the solution at each lambda. Returns how many did not converge.
+
+    The start is `expansion.point`, which is zero outside the first `count` terms of the screen.
+    """
+    n_terms, q = len(weights), len(cells.z)
+    point = expansion.point
+    trial, guess, penalty = np.empty(len(point)), np.empty(len(point)), np.empty(n_terms)
+    copy(point, trial)
+    failures = 0
+    for step in range(len(lambdas)):
+        for k in range(n_terms):
+            penalty[k] = lambdas[step] * weights[k]
+        if step == 0:
+            count = _expand_all(cells, expansion, screen, count, penalty, np.bool_(True))
+
+        for iteration in range(MAX_ITERATIONS):
+            working = screen.order[:count]
+            minimize_expansion(expansion, working, penalty, trial)
+            length = _distance(trial, point, n_terms)
+            drift = _distance(trial, expansion.hessian_point, n_terms)
+            screened = count == n_terms or outsiders_are_zero(
+                screen, count, penalty, math.sqrt(count + q) * _distance(trial, screen.point, n_terms)
+            )
+            if screened and length * max(length, drift) < tolerance:
+                break
+
+            if (
+                iteration == 0
+                and _extrapolate(lambdas, points, step, n_terms, trial, guess)
+                and _distance(guess, trial, n_terms) < min(length, LONG_STEP)
+            ):
+                copy(guess, trial)
+            elif length > LONG_STEP or iteration >= PATIENCE:
+                _backtrack(cells, point, working, penalty, trial)
+            copy(trial, point)
+            stale = iteration >= PATIENCE or drift > min(DRIFT_PER_TERM * count, MAX_DRIFT)
+            if screened:
+                expand(cells, expansion, working, working, stale)
+            else:
+                count = _expand_all(cells, expansion, screen, count, penalty, stale)
+        else:
+            failures += 1
+        copy(trial, points[step])
+    return failures

@@ -1,0 +1,45 @@
+"""The working set: the terms that a pass has to touch.
+
+A term stays out only while a bound proves that its coefficient is zero. From the last full gradient,
+its slope can change by at most a quarter of the root mean square change of the predictor.
+"""
+
+from typing import NamedTuple
+
+from isingreg.model.arrays import Floats, Ints
+from isingreg.model.solver.compiling import helper
+
+ADMIT_SHARE = 0.5  # of its penalty; terms join early and together, since each join costs a Hessian
+CROWDED_SHARE = 0.8
+
+
+class Screen(NamedTuple):
+    order: Ints  # (K,) all terms, the working ones first
+    point: Floats  # (K + p q,) where all slopes were last taken
+    slopes: Floats  # (K,)
+    lipschitz: float  # bounds a slope's change per unit root mean square change of the predictor
+
+
+@helper
+def outsiders_are_zero(screen: Screen, count: int, penalty: Floats, moved: float) -> bool:
+    """Whether the terms outside are still optimal at zero, after the predictor moved this far."""
+    for k in screen.order[count:]:  # noqa: SIM110, Numba has no generators
+        if abs(screen.slopes[k]) + screen.lipschitz * moved >= penalty[k]:
+            return False
+    return True
+
+
+@helper
+def admit(screen: Screen, count: int, penalty: Floats) -> int:
+    """Bring in the terms that are about to become non-zero. Returns the new count."""
+    order, slopes = screen.order, screen.slopes
+    crowded = False
+    for k in order[count:]:
+        crowded |= abs(slopes[k]) >= CROWDED_SHARE * penalty[k]
+    if crowded:
+        for place in range(count, len(order)):
+            k = order[place]
+            if abs(slopes[k]) >= ADMIT_SHARE * penalty[k]:
+                order[place], order[count] = order[count], k
+                count += 1
+    return count

@@ -1,0 +1,62 @@
+"""Work on threads whose results do not depend on how many there are."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+from tqdm import tqdm
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+PROGRESS_DELAY = 1.0  # seconds; quick work shows no bar
+
+
+def default_thread_count() -> int:
+    """The cores that this process may use, capped by the usual environment variables."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    caps = [os.environ.get(name, "") for name in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")]
+    return max(1, min([cores or 1, *(int(cap) for cap in caps if cap.isdigit())]))
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """A threaded BLAS splits its sums by the number of cores, which changes the last digits."""
+    with _controller().limit(limits=1, user_api="blas"):
+        yield
+
+
+@dataclass(frozen=True)
+class Workers:
+    count: int = 1
+    progress: bool = False
+
+    def map(
+        self, function: Callable[[Item], Result], items: Sequence[Item], label: str
+    ) -> list[Result]:
+        """Apply `function` to each item. The results keep the items' order."""
+        if self.count == 1:
+            return self._gather(map(function, items), len(items), label)
+        pool = ThreadPoolExecutor(self.count)
+        try:
+            return self._gather(pool.map(function, items), len(items), label)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _gather(self, results: Iterator[Result], total: int, label: str) -> list[Result]:
+        if not self.progress:
+            return list(results)
+        return list(tqdm(results, desc=label, total=total, delay=PROGRESS_DELAY, leave=False))
+
+
+SERIAL = Workers()
