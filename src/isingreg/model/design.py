@@ -9,8 +9,9 @@ import numpy as np
 from scipy.special import logit
 
 from isingreg.model.arrays import Bools, Floats, Ints, Matrix
-from isingreg.model.solver.cells import Cells
-from isingreg.model.solver.problem import Problem, aligned_empty, losses
+from isingreg.model.solver.elimination import Rows
+from isingreg.model.solver.problem import Problem, aligned_empty, losses, make_cells
+from isingreg.model.solver.scaling import scale_column
 from isingreg.model.solver.simd import LANES
 from isingreg.model.threads import SERIAL, Workers
 
@@ -45,6 +46,8 @@ class Design:
     z: Floats  # (q, m) is 1, then (covariates - z_center) / z_scale
     sign: Floats  # (p, m) +1 or -1
     observed_sign: Floats  # (p, m) the same, with 0 at imputed cells
+    rough_x: Floats  # x and sign again, in single precision
+    rough_sign: Floats
     x_center: Floats  # (K, p)
     x_scale: Floats  # (K,)
     z_center: Floats  # (q - 1,)
@@ -64,6 +67,10 @@ class Design:
     @property
     def n_responses(self) -> int:
         return len(self.sign)
+
+    @property
+    def has_imputed_cells(self) -> bool:
+        return len(self.origin) > self.n_rows
 
     @cached_property
     def counts(self) -> Floats:
@@ -88,30 +95,43 @@ class Design:
         present = counts > 0
         varies = np.abs(self.sign @ present) < present.sum()
         weights = counts / counts.sum()
-        cells = Cells(self.x, self.z, self.sign, weights, varies / self.n_responses)
-        return Problem(cells, float((weights[present] / self.counts[present]).max() * self.n_rows))
+        per_response = varies / self.n_responses
+        rows = Rows(
+            exact=make_cells(self.x, self.z, self.sign, weights, per_response),
+            rough=make_cells(self.rough_x, self.z, self.rough_sign, weights, per_response),
+        )
+        return Problem(rows, float((weights[present] / self.counts[present]).max() * self.n_rows))
 
     def log_pl(self, points: Floats) -> Floats:
         """The log pseudo-likelihood of the observed cells at each point."""
-        cells = Cells(self.x, self.z, self.observed_sign, self.counts, 1.0 * ~self.constant)
+        cells = make_cells(self.x, self.z, self.observed_sign, self.counts, 1.0 * ~self.constant)
         return -losses(cells, points)
 
-    def held_out_log_pl(self, points: Floats, counts: Floats, trained: Problem) -> Floats:
+    def held_out_log_pl(
+        self, points: Floats, counts: Floats, trained: Problem, rough: bool
+    ) -> Floats:
         """The same for held-out rows, over the responses that varied in training."""
         present = np.flatnonzero(counts)
         chosen = np.resize(present, _padded(len(present)))
         weights = np.where(np.arange(len(chosen)) < len(present), counts[chosen], 0.0)
-        x = aligned_empty(self.n_terms, self.n_responses, len(chosen))
-        self.x.take(chosen, axis=2, out=x, mode="clip")
-        z, sign = self.z.take(chosen, axis=1), self.observed_sign.take(chosen, axis=1)
-        cells = Cells(x, z, sign, weights, np.sign(trained.cells.response_weight))
+        source = self.rough_x if rough else self.x
+        x = aligned_empty(self.n_terms, self.n_responses, len(chosen), dtype=source.dtype)
+        source.take(chosen, axis=2, out=x, mode="clip")
+        z, sign = (
+            self.z.take(chosen, axis=1),
+            self.observed_sign.take(chosen, axis=1).astype(x.dtype),
+        )
+        cells = make_cells(x, z, sign, weights, np.sign(trained.cells.response_weight))
         cap = -np.log(SMALLEST_HELD_OUT_PROBABILITY) if len(z) > 1 else np.inf
         return -losses(cells, points, cap)
 
-    def predictor(self, point: Floats) -> Floats:
-        """The log odds of each cell, (p, m)."""
+    def predictor(self, point: Floats, patterns: Ints | None = None) -> Floats:
+        """The log odds of each cell, (p, m), or of some patterns' cells."""
         alpha, own = self._split(point)
-        return np.tensordot(alpha, self.x, 1) + own @ self.z
+        x, z = (
+            (self.x, self.z) if patterns is None else (self.x[..., patterns], self.z[:, patterns])
+        )
+        return np.einsum("k,kjm->jm", alpha, x) + own @ z
 
     def independence_point(self) -> Floats:
         """No interactions and no slopes, with each main effect at its optimum."""
@@ -123,7 +143,9 @@ class Design:
     def coefficients(self, point: Floats) -> Coefficients:
         scaled_alpha, own = self._split(point)
         alpha, slopes = scaled_alpha / self.x_scale, own[:, 1:] / self.z_scale
-        return Coefficients(alpha, own[:, 0] - alpha @ self.x_center - slopes @ self.z_center, slopes)
+        return Coefficients(
+            alpha, own[:, 0] - alpha @ self.x_center - slopes @ self.z_center, slopes
+        )
 
     def point(self, coefficients: Coefficients) -> Floats:
         alpha, main_effects, slopes = coefficients
@@ -166,20 +188,35 @@ def build_design(
     mean = np.where(values.all(axis=0) | ~values.any(axis=0), values[0], mean)  # exactly 0 or 1
     centered = (sign + 1) / 2 - mean[:, None]
     x = aligned_empty(len(matrices), p, m)
+    rough_x, rough_sign = (
+        aligned_empty(*x.shape, dtype=np.float32),
+        aligned_empty(p, m, dtype=np.float32),
+    )
+    rough_sign[:] = sign
 
     def fill_term(k: int) -> float:
         if isinstance(matrices[k], np.ndarray):
             np.matmul(matrices[k], centered, out=x[k])
         else:
             x[k] = matrices[k] @ centered
-        scale = float(np.sqrt((np.square(x[k]) @ counts).max() / counts.sum())) or 1.0
-        x[k] *= 1 / scale
-        return scale
+        return scale_column(x[k], counts / counts.sum(), rough_x[k])
 
     x_scale = np.array(workers.map(fill_term, range(len(matrices)), "Neighbor sums"))
     x_center = np.array([matrix @ mean for matrix in matrices])
     return Design(
-        x, z, sign, observed_sign, x_center, x_scale, z_center, z_scale, origin, pattern, share
+        x,
+        z,
+        sign,
+        observed_sign,
+        rough_x,
+        rough_sign,
+        x_center,
+        x_scale,
+        z_center,
+        z_scale,
+        origin,
+        pattern,
+        share,
     )
 
 
@@ -189,7 +226,9 @@ def _padded(count: int) -> int:
 
 def _distinct_rows(copies: Copies, blank: Bools, covariates: Floats) -> tuple[Ints, Ints]:
     """The first copy with each pattern, and each copy's pattern."""
-    per_row = np.hstack([np.packbits(blank, axis=1), np.array(covariates, order="C").view(np.uint8)])
+    per_row = np.hstack(
+        [np.packbits(blank, axis=1), np.array(covariates, order="C").view(np.uint8)]
+    )
     keys = np.hstack([np.packbits(copies.values, axis=1), per_row[copies.origin]])
     packed = np.ascontiguousarray(keys).view(f"V{keys.shape[1]}").ravel()
     _, first, pattern = np.unique(packed, return_index=True, return_inverse=True)

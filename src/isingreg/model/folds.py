@@ -1,10 +1,11 @@
 """Cross-validation folds. They hold out whole rows, and keep a group of rows together."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from isingreg.model.arrays import Ints
+from isingreg.messages import InputError
+from isingreg.model.arrays import Bools, Ints
 
 
 class Fold(NamedTuple):
@@ -19,6 +20,20 @@ def shuffled_folds(groups: Ints, n_folds: int, rng: np.random.Generator) -> list
 def consecutive_folds(groups: Ints, n_folds: int) -> list[Fold]:
     """The paper's: blocks of ceil(n / n_folds) groups, so the last may be short or absent."""
     return _folds_of(groups // -(-(groups.max() + 1) // n_folds))
+
+
+def splitter_folds(splitter: Any, responses: Bools, groups: Ints, grouped: bool) -> list[Fold]:
+    """The folds of a scikit-learn splitter."""
+    try:
+        splits = list(splitter.split(responses, groups=groups if grouped else None))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"cv cannot split these {len(responses)} rows: {error}") from None
+    folds = [Fold(np.asarray(train), np.asarray(test)) for train, test in splits]
+    if not folds or not all(len(fold.train) and len(fold.test) for fold in folds):
+        raise InputError("cv must give at least one fold, each with training and test rows.")
+    if any(np.isin(groups[fold.test], groups[fold.train]).any() for fold in folds):
+        raise InputError("cv puts one group on both sides of a fold. Use a number, or GroupKFold.")
+    return folds
 
 
 def _folds_of(fold_of_row: Ints) -> list[Fold]:

@@ -14,15 +14,13 @@ def _sweep_rows(
     free: Bools,
     fields: Floats,
     interactions: Floats,
+    row_sums: Floats,
+    field: Floats,
     sweeps: int,
     flip: bool,
     rng: np.random.Generator,
 ) -> None:
     n, p = rows.shape
-    field, row_sums = np.empty(p), np.zeros(p)
-    for j in range(p):
-        for other in range(p):
-            row_sums[j] += interactions[j, other]
     for i in range(n):
         for j in range(p):
             field[j] = fields[i, j]
@@ -68,7 +66,18 @@ def run_chains(
     rows = np.array(start, dtype=bool, order="C")
     free = np.ones_like(rows) if free is None else np.array(free, order="C")
     fields = np.array(np.broadcast_to(fields, rows.shape), dtype=float, order="C")
-    _sweep_rows(rows, free, fields, np.require(interactions, float, "CW"), sweeps, flip, rng)
+    interactions = np.require(interactions, float, "CW")
+    _sweep_rows(
+        rows,
+        free,
+        fields,
+        interactions,
+        interactions.sum(axis=1),
+        np.empty(rows.shape[1]),
+        sweeps,
+        flip,
+        rng,
+    )
     return rows
 
 

@@ -1,7 +1,8 @@
-"""The lambda path of the whole data and of each fold."""
+"""The lambda path of the whole data, with its cross-validation curve."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,8 +15,11 @@ GRID_SIZE = 100
 GRID_RATIO = 1e-4 ** (1 / (GRID_SIZE - 1))
 EXTENSION_SIZE = 25  # about one more decade
 MAX_EXTENSIONS = 4
-PATH_TOLERANCE = 1e-6
 EXCLUDED = 1e100  # a penalty that no slope exceeds, yet finite, so that times zero it is zero
+
+# Folds only have to rank the lambdas. They are solved coarsely, then finely where the ranking is close.
+FINE_TOLERANCE = 1e-6
+COARSE_TOLERANCE = 1e-4
 
 # glmnet's early stop, which the paper preset follows.
 EARLIEST_STOP = 5
@@ -26,12 +30,17 @@ SMALLEST_GAIN = 1e-5
 class Path:
     """Solutions in the design's units, from the largest lambda down."""
 
+    design: Design
+    weights: Floats  # (K,)
     lambdas: Floats  # (L,)
     points: Floats  # (L, K + p q)
-    log_pl: Floats  # (L,)
     held_out: Floats  # (folds, L) held-out log pseudo-likelihood
     fold_sizes: Floats  # (folds,) held-out rows
     converged: bool
+
+    @cached_property
+    def log_pl(self) -> Floats:
+        return self.design.log_pl(self.points)
 
 
 def penalty_weights(
@@ -47,30 +56,35 @@ def penalty_weights(
     return np.where(always_kept, 0.0, weights)
 
 
-@dataclass
 class _Walker:
-    """Follows the path for one training set, and can go on from where it stopped."""
+    """The path of one training set, which can be extended, and refined in a range of steps."""
 
-    design: Design
-    weights: Floats
-    tolerance: float
-    last_point: Floats
-    fold: Fold | None = None
-    converged: bool = True
-    points: list[Floats] = field(default_factory=list)
-    scores: list[Floats] = field(default_factory=list)
+    def __init__(self, design: Design, weights: Floats, start: Floats, fold: Fold | None) -> None:
+        self.design, self.weights, self.start = design, weights, start
+        self.problem = (
+            design.whole if fold is None else design.problem(design.counts_in(fold.train))
+        )
+        self.test_counts = None if fold is None else design.counts_in(fold.test)
+        self.points, self.held_out = np.empty((0, len(start))), np.empty(0)
+        self.converged = True
 
-    def walk(self, lambdas: Floats) -> None:
-        design, fold = self.design, self.fold
-        problem = design.whole if fold is None else design.problem(design.counts_in(fold.train))
-        points, converged = problem.solve_path(self.last_point, self.weights, lambdas, self.tolerance)
-        self.last_point = points[-1].copy()
+    def extend(self, lambdas: Floats) -> None:
+        start = self.points[-1] if len(self.points) else self.start
+        points, held_out = self._solve(start, lambdas, coarse=self.test_counts is not None)
+        self.points = np.concatenate([self.points, points])
+        self.held_out = np.concatenate([self.held_out, held_out])
+
+    def refine(self, lambdas: Floats, steps: slice) -> None:
+        solved = self._solve(self.points[steps.start], lambdas[steps], coarse=False)
+        self.points[steps], self.held_out[steps] = solved
+
+    def _solve(self, start: Floats, lambdas: Floats, coarse: bool) -> tuple[Floats, Floats]:
+        tolerance = COARSE_TOLERANCE if coarse else FINE_TOLERANCE
+        points, converged = self.problem.solve_path(start, self.weights, lambdas, tolerance)
         self.converged &= converged
-        if fold is None:
-            self.points.append(points)
-            self.scores.append(design.log_pl(points))
-        else:
-            self.scores.append(design.held_out_log_pl(points, design.counts_in(fold.test), problem))
+        if self.test_counts is None:
+            return points, np.empty(0)
+        return points, self.design.held_out_log_pl(points, self.test_counts, self.problem, coarse)
 
 
 def compute_path(
@@ -79,48 +93,57 @@ def compute_path(
     folds: Sequence[Fold],
     *,
     paper: bool,
-    tolerance: float = PATH_TOLERANCE,
+    stride: int = 1,
     workers: Workers = SERIAL,
 ) -> Path:
-    """At least one weight must be positive. Without folds, only the whole data's path is followed."""
+    """Follow every `stride`-th value of the grid. At least one weight must be positive."""
     penalized = weights > 0
     start = design.whole.solve(design.independence_point(), EXCLUDED * penalized)
-    slopes = design.whole.curvature(start).gradient[: design.n_terms]
+    slopes = design.whole.slopes(start)
     largest = max(np.max(np.abs(slopes[penalized]) / weights[penalized]), 1 / EXCLUDED)
-    lambdas = largest * GRID_RATIO ** np.arange(GRID_SIZE)
+    lambdas = largest * GRID_RATIO ** np.arange(0, GRID_SIZE, stride)
+    whole, *in_folds = (_Walker(design, weights, start, fold) for fold in (None, *folds))
 
-    whole = _Walker(design, weights, tolerance, start)
-    in_folds = [_Walker(design, weights, tolerance, start, fold) for fold in folds]
-
-    def walk(walkers: list[_Walker], values: Floats) -> None:
-        workers.map(lambda walker: walker.walk(values), walkers, "Lambda paths")
+    def extend(walkers: list[_Walker], values: Floats) -> None:
+        workers.map(lambda walker: walker.extend(values), walkers, "Lambda paths")
 
     if paper:
-        whole.walk(lambdas)
-        lambdas = lambdas[: _early_stop(whole.scores[0], design)]
-        walk(in_folds, lambdas)
-    else:
-        walk([whole, *in_folds], lambdas)
-        for _ in range(MAX_EXTENSIONS if folds else 0):
-            totals = sum(np.concatenate(walker.scores) for walker in in_folds)
-            if np.argmax(totals) < len(lambdas) - 1:
-                break
-            further = lambdas[-1] * GRID_RATIO ** np.arange(1, EXTENSION_SIZE + 1)
-            walk([whole, *in_folds], further)
-            lambdas = np.concatenate([lambdas, further])
+        whole.extend(lambdas)
+        lambdas = lambdas[: _early_stop(design, whole.points, stride)]
+    extend(in_folds if paper else [whole, *in_folds], lambdas)
+
+    extensions = 0 if paper else MAX_EXTENSIONS
+    while folds and _best_step(in_folds, lambdas, workers) == len(lambdas) - 1 and extensions:
+        further = lambdas[-1] * GRID_RATIO ** np.arange(stride, EXTENSION_SIZE + 1, stride)
+        extend([whole, *in_folds], further)
+        lambdas, extensions = np.concatenate([lambdas, further]), extensions - 1
 
     return Path(
+        design=design,
+        weights=weights,
         lambdas=lambdas,
-        points=np.concatenate(whole.points)[: len(lambdas)],
-        log_pl=np.concatenate(whole.scores)[: len(lambdas)],
-        held_out=np.array([np.concatenate(w.scores) for w in in_folds]).reshape(-1, len(lambdas)),
+        points=whole.points[: len(lambdas)],
+        held_out=np.array([walker.held_out for walker in in_folds]).reshape(-1, len(lambdas)),
         fold_sizes=np.array([len(fold.test) for fold in folds], dtype=float),
-        converged=all(walker.converged for walker in [whole, *in_folds]),
+        converged=all(walker.converged for walker in (whole, *in_folds)),
     )
 
 
-def _early_stop(log_pl: Floats, design: Design) -> int:
-    """How many values of the grid glmnet would keep."""
-    explained = 1 + log_pl / (design.n_rows * design.n_responses * np.log(2))
-    stalled = np.flatnonzero(np.diff(explained)[EARLIEST_STOP - 2 :] < SMALLEST_GAIN)
-    return int(stalled[0]) + EARLIEST_STOP if len(stalled) else len(log_pl)
+def _best_step(walkers: list[_Walker], lambdas: Floats, workers: Workers) -> int:
+    """The step with the best held-out score, after refining all that could be it."""
+    design = walkers[0].design
+    # An error in the coefficients moves a sum of n p held-out terms by about sqrt(n p) times as much.
+    doubt = 2 * COARSE_TOLERANCE * np.sqrt(design.n_rows * design.n_responses)
+    totals = np.sum([walker.held_out for walker in walkers], axis=0)
+    contenders = np.flatnonzero(totals >= totals.max() - doubt)
+    if len(contenders) > 1:
+        steps = slice(contenders[0], contenders[-1] + 1)
+        workers.map(lambda walker: walker.refine(lambdas, steps), walkers, "Close lambdas")
+    return int(np.argmax(np.sum([walker.held_out for walker in walkers], axis=0)))
+
+
+def _early_stop(design: Design, points: Floats, stride: int) -> int:
+    """How many of the points glmnet would keep."""
+    explained = design.log_pl(points) / (design.n_rows * design.n_responses * np.log(2))
+    stalled = np.flatnonzero(np.diff(explained)[EARLIEST_STOP - 2 :] < SMALLEST_GAIN * stride)
+    return int(stalled[0]) + EARLIEST_STOP if len(stalled) else len(points)

@@ -1,7 +1,7 @@
 """Work on threads whose results do not depend on how many there are."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -46,17 +46,17 @@ class Workers:
     ) -> list[Result]:
         """Apply `function` to each item. The results keep the items' order."""
         if self.count == 1:
-            return self._gather(map(function, items), len(items), label)
+            return list(self.track(map(function, items), label, len(items)))
         pool = ThreadPoolExecutor(self.count)
         try:
-            return self._gather(pool.map(function, items), len(items), label)
+            return list(self.track(pool.map(function, items), label, len(items)))
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def _gather(self, results: Iterator[Result], total: int, label: str) -> list[Result]:
+    def track(self, steps: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
         if not self.progress:
-            return list(results)
-        return list(tqdm(results, desc=label, total=total, delay=PROGRESS_DELAY, leave=False))
+            return steps
+        return tqdm(steps, desc=label, total=total, delay=PROGRESS_DELAY, leave=False)
 
 
 SERIAL = Workers()

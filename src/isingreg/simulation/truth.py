@@ -36,7 +36,7 @@ class _RUniforms:
 
 def _draw_matrix(uniforms: _RUniforms, p: int) -> Floats:
     lower = np.zeros((p, p))  # filled by rows, which is the upper triangle by columns
-    lower[np.tril_indices(p, -1)] = np.exp(-uniforms.draw(p * (p - 1) // 2, p**-0.5, p**0.5) ** 2)
+    lower[np.tril_indices(p, -1)] = np.exp(-(uniforms.draw(p * (p - 1) // 2, p**-0.5, p**0.5) ** 2))
     return lower + lower.T
 
 

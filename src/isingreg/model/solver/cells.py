@@ -9,104 +9,85 @@ from typing import NamedTuple
 
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.solver.compiling import helper, inlined, kernel
-from isingreg.model.solver.logistic import log_loss, miss_probability
-from isingreg.model.solver.simd import LANES, Lanes, load, minimum, store, total, zeros
+from isingreg.model.solver.logistic import fill_log_losses, miss_probability
+from isingreg.model.solver.simd import LANES, load, minimum, store, total, zeros
+from isingreg.model.solver.tiles import add_column_dots, combine_columns, dot
 
 TILE = 512
 
 
 class Cells(NamedTuple):
-    """Weighted rows. All arrays are C-contiguous, and n is a multiple of LANES."""
+    """Weighted rows. Arrays are C-contiguous and share one precision; LANES divides n."""
 
     x: Floats  # (K, p, n) neighbor sums, centered, with a root mean square of at most 1
     z: Floats  # (q, n) ones, then standardized covariates
     sign: Floats  # (p, n) +1 for a 1, -1 for a 0; in a loss, 0 skips the cell
     row_weight: Floats  # (n,) 0 for padding and for rows that are left out
-    response_weight: Floats  # (p,) 0 for a response whose conditional is left out
+    response_weight: Floats  # (p,) 0 for a response whose conditional is left out; always double
+    scratch: Floats  # (3, TILE) margins and then slopes, variances, and variances times one column
 
 
 class Derivatives(NamedTuple):
     """What a pass adds to. Of symmetric matrices, only the lower triangle is filled."""
 
     gradient: Floats  # (K + p q,)
-    terms: Floats  # (K, K), in the order of the working set
-    cross: Floats  # (K, p q), likewise
+    terms: Floats  # (K, K) a row per place in the working set, a column per term
+    cross: Floats  # (K, p q) a row per place
     blocks: Floats  # (p, q, q)
-    scratch: Floats  # (3, TILE): residuals, variances, variances times one column
 
 
 @inlined
-def _predictor(x: Floats, z: Floats, point: Floats, terms: Ints, j: int, i: int) -> Lanes:
-    n_terms, p, n = x.shape
-    q = z.shape[0]
-    predictor = zeros() + point[n_terms + j * q]
-    for c in range(1, q):
-        predictor += point[n_terms + j * q + c] * load(z, c * n + i)
-    for k in terms:
-        predictor += point[k] * load(x, (k * p + j) * n + i)
-    return predictor
+def _responses_in_tile(n: int, start: int, length: int) -> range:
+    return range(start // n, (start + length - 1) // n + 1)
 
 
 @inlined
-def _dot(left: Floats, left_start: int, right: Floats, right_start: int, length: int) -> float:
-    sums = zeros()
-    for i in range(0, length, LANES):
-        sums += load(left, left_start + i) * load(right, right_start + i)
-    return total(sums)
-
-
-@inlined
-def _four_dots(
-    x: Floats, terms: Ints, first: int, start: int, tile: Floats, tile_start: int, length: int
-) -> tuple[float, float, float, float]:
-    """Columns terms[first:first + 4] times one tile, loaded once. The last term pads the four."""
-    size, last = x.shape[1] * x.shape[2], len(terms) - 1
-    a = terms[first] * size + start
-    b = terms[min(first + 1, last)] * size + start
-    c = terms[min(first + 2, last)] * size + start
-    d = terms[min(first + 3, last)] * size + start
-    sum_a = sum_b = sum_c = sum_d = zeros()
-    for i in range(0, length, LANES):
-        values = load(tile, tile_start + i)
-        sum_a += values * load(x, a + i)
-        sum_b += values * load(x, b + i)
-        sum_c += values * load(x, c + i)
-        sum_d += values * load(x, d + i)
-    return total(sum_a), total(sum_b), total(sum_c), total(sum_d)
-
-
-@inlined
-def _rows_in_tile(j: int, n: int, start: int, stop: int) -> tuple[int, int]:
-    return max(start - j * n, 0), min(stop - j * n, n)
+def _rows_in_tile(j: int, n: int, start: int, length: int) -> tuple[int, int]:
+    return max(start - j * n, 0), min(start + length - j * n, n)
 
 
 @helper
-def _add_hessian(cells: Cells, working: Ints, start: int, stop: int, out: Derivatives) -> None:
-    x, z, scratch, terms, cross = cells.x, cells.z, out.scratch, out.terms, out.cross
+def _fill_margins(cells: Cells, point: Floats, terms: Ints, start: int, length: int) -> None:
+    x, z, sign, tile = cells.x, cells.z, cells.sign, cells.scratch[0]
+    q, n = z.shape
+    combine_columns(x, terms, point, start, length, tile)
+    for j in _responses_in_tile(n, start, length):
+        low, high = _rows_in_tile(j, n, start, length)
+        shift, own = j * n - start, len(x) + j * q
+        for c in range(1, q):
+            slope = point[own + c]
+            for i in range(low, high, LANES):
+                store(tile, shift + i, load(tile, shift + i) + slope * load(z, c * n + i))
+        main_effect = point[own]
+        for i in range(low, high, LANES):
+            store(tile, shift + i, (load(tile, shift + i) + main_effect) * load(sign, j * n + i))
+
+
+@helper
+def _add_hessian(cells: Cells, working: Ints, start: int, length: int, out: Derivatives) -> None:
+    x, z, variances, weighted = cells.x, cells.z, cells.scratch[1], cells.scratch[2]
     _, p, n = x.shape
-    q = z.shape[0]
-    responses = range(start // n, (stop - 1) // n + 1)
+    q = len(z)
+    responses = _responses_in_tile(n, start, length)
     for j in responses:
-        low, high = _rows_in_tile(j, n, start, stop)
-        variance = TILE + j * n - start
+        low, high = _rows_in_tile(j, n, start, length)
+        shift = j * n - start
         for c in range(q):
             for d in range(c + 1):
-                sums = zeros()
+                sums = zeros(x)
                 for i in range(low, high, LANES):
-                    sums += load(scratch, variance + i) * load(z, c * n + i) * load(z, d * n + i)
+                    sums += load(variances, shift + i) * load(z, c * n + i) * load(z, d * n + i)
                 out.blocks[j, c, d] += total(sums)
     for a, k in enumerate(working):
-        for i in range(0, stop - start, LANES):
-            store(scratch, 2 * TILE + i, load(scratch, TILE + i) * load(x, k * p * n + start + i))
-        for b in range(0, a + 1, 4):
-            dots = _four_dots(x, working, b, start, scratch, 2 * TILE, stop - start)
-            for offset in range(min(4, a + 1 - b)):
-                terms[a, b + offset] += dots[offset]
+        for i in range(0, length, LANES):
+            store(weighted, i, load(variances, i) * load(x, k * p * n + start + i))
+        add_column_dots(x, working[: a + 1], start, length, weighted, out.terms[a])
+        cross = out.cross[a]
         for j in responses:
-            low, high = _rows_in_tile(j, n, start, stop)
-            weighted = 2 * TILE + j * n + low - start
+            low, high = _rows_in_tile(j, n, start, length)
+            at = j * n + low - start
             for c in range(q):
-                cross[a, j * q + c] += _dot(z, c * n + low, scratch, weighted, high - low)
+                cross[j * q + c] += dot(z, c * n + low, weighted, at, high - low)
 
 
 @helper
@@ -117,49 +98,56 @@ def add_derivatives(
 
     The point must be zero outside the working terms.
     """
-    x, z, sign, row_weight, response_weight = cells
-    gradient, scratch = out.gradient, out.scratch
+    x, z, sign, row_weight, response_weight, scratch = cells
+    tile, variances = scratch[0], scratch[1]
     n_terms, p, n = x.shape
-    q = z.shape[0]
+    q = len(z)
+    own_gradient = out.gradient[n_terms:]
     for start in range(0, p * n, TILE):
-        stop = min(start + TILE, p * n)
-        for j in range(start // n, (stop - 1) // n + 1):
-            low, high = _rows_in_tile(j, n, start, stop)
-            shift = j * n - start
-            sums = zeros()
+        length = min(TILE, p * n - start)
+        _fill_margins(cells, point, working, start, length)
+        for i in range(0, length, LANES):
+            store(tile, i, miss_probability(load(tile, i)))
+        for j in _responses_in_tile(n, start, length):
+            low, high = _rows_in_tile(j, n, start, length)
+            shift, weight = j * n - start, response_weight[j]
+            sums = zeros(x)
             for i in range(low, high, LANES):
-                observed = load(sign, j * n + i)
-                miss = miss_probability(observed * _predictor(x, z, point, working, j, i))
-                weighted = miss * (load(row_weight, i) * response_weight[j])
-                sums += observed * weighted
-                store(scratch, shift + i, observed * weighted)
-                if hessian:
-                    store(scratch, TILE + shift + i, weighted - weighted * miss)
-            gradient[n_terms + j * q] -= total(sums)
+                miss = load(tile, shift + i)
+                weighted = miss * (load(row_weight, i) * weight)
+                store(variances, shift + i, weighted - weighted * miss)
+                slope = 0.0 - weighted * load(sign, j * n + i)
+                store(tile, shift + i, slope)
+                sums += slope
+            own_gradient[j * q] += total(sums)
             for c in range(1, q):
-                gradient[n_terms + j * q + c] -= _dot(
-                    z, c * n + low, scratch, shift + low, high - low
-                )
-        for a in range(0, len(scored), 4):
-            dots = _four_dots(x, scored, a, start, scratch, 0, stop - start)
-            for offset in range(min(4, len(scored) - a)):
-                gradient[scored[a + offset]] -= dots[offset]
+                own_gradient[j * q + c] += dot(z, c * n + low, tile, shift + low, high - low)
+        add_column_dots(x, scored, start, length, tile, out.gradient)
         if hessian:
-            _add_hessian(cells, working, start, stop, out)
+            _add_hessian(cells, working, start, length, out)
 
 
 @helper
 def loss(cells: Cells, point: Floats, terms: Ints, cap: float) -> float:
     """The weighted -log pseudo-likelihood, with no cell's loss above `cap`."""
-    x, z, sign, row_weight, response_weight = cells
+    x, _, sign, row_weight, response_weight, scratch = cells
+    tile = scratch[0]
     _, p, n = x.shape
-    sums = zeros()
-    for j in range(p):
-        for i in range(0, n, LANES):
-            observed = load(sign, j * n + i)
-            cell_loss = minimum(log_loss(observed * _predictor(x, z, point, terms, j, i)), cap)
-            sums += cell_loss * (observed * observed * load(row_weight, i) * response_weight[j])
-    return total(sums)
+    value = 0.0
+    for start in range(0, p * n, TILE):
+        length = min(TILE, p * n - start)
+        sums = zeros(x)
+        _fill_margins(cells, point, terms, start, length)
+        fill_log_losses(tile, scratch[1], length)
+        for j in _responses_in_tile(n, start, length):
+            low, high = _rows_in_tile(j, n, start, length)
+            shift, weight = j * n - start, response_weight[j]
+            for i in range(low, high, LANES):
+                observed = load(sign, j * n + i)
+                counted = observed * observed * load(row_weight, i) * weight
+                sums += minimum(load(tile, shift + i), cap) * counted
+        value += total(sums)
+    return value
 
 
 @kernel

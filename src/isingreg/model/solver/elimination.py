@@ -15,6 +15,14 @@ from isingreg.model.solver.lasso import Quadratic, solve_lasso
 # Far too weak to move a finite estimate. It stops an infinite one where the probabilities have
 # reached 0 and 1, so that all other estimates take their limiting values.
 RIDGE = 1e-12
+ROUGH_DAMPING = 1e-6  # keeps the rounding of single precision from passing for curvature
+
+
+class Rows(NamedTuple):
+    """The same cells twice. Single precision doubles the speed of a pass, and is good to 1e-7."""
+
+    exact: Cells
+    rough: Cells
 
 
 class Expansion(NamedTuple):
@@ -48,8 +56,8 @@ def _solve_blocks(factors: Floats, values: Floats, solution: Floats) -> None:
 
 
 @helper
-def _eliminate(expansion: Expansion, count: int) -> None:
-    _, terms, cross, blocks, _ = expansion.derivatives
+def _eliminate(expansion: Expansion, working: Ints, damping: float) -> None:
+    _, terms, cross, blocks = expansion.derivatives
     factors, coupling, hessian = (
         expansion.block_factors,
         expansion.coupling,
@@ -58,26 +66,28 @@ def _eliminate(expansion: Expansion, count: int) -> None:
     p, q, _ = blocks.shape
     for j in range(p):
         for c in range(q):
-            blocks[j, c, c] += RIDGE / p
+            blocks[j, c, c] += RIDGE / p + damping * blocks[j, c, c]
             for d in range(c + 1):
                 factors[j, c, d] = blocks[j, d, c] = blocks[j, c, d]
         factor_rows(factors[j], 0, q)
-    for a in range(count):
+    for a in range(len(working)):
         _solve_blocks(factors, cross[a], coupling[a])
         for b in range(a + 1):
-            entry = terms[a, b]
+            entry = terms[a, working[b]]
             for own in range(p * q):
                 entry -= coupling[a, own] * cross[b, own]
             hessian[a, b] = hessian[b, a] = entry
-        hessian[a, a] = max(hessian[a, a], 0.0) + RIDGE
+        hessian[a, a] = max(hessian[a, a], 0.0) + RIDGE + damping * terms[a, working[a]]
     expansion.reduced.factored[0] = -1
 
 
 @kernel
-def expand(cells: Cells, expansion: Expansion, working: Ints, scored: Ints, hessian: bool) -> None:
+def expand(
+    rows: Rows, expansion: Expansion, working: Ints, scored: Ints, hessian: bool, rough: bool
+) -> None:
     """Take the gradient, and the Hessian if asked, at `expansion.point`."""
     point, derivatives, coupling = expansion.point, expansion.derivatives, expansion.coupling
-    n_terms, p, _ = cells.x.shape
+    n_terms, p, _ = rows.exact.x.shape
     gradient = derivatives.gradient
     own_gradient = gradient[n_terms:]
     for k in range(n_terms):
@@ -89,11 +99,14 @@ def expand(cells: Cells, expansion: Expansion, working: Ints, scored: Ints, hess
         derivatives.cross[: len(working)].fill(0.0)
         derivatives.blocks.fill(0.0)
 
-    add_derivatives(cells, point, working, scored, hessian, derivatives)
+    if rough:
+        add_derivatives(rows.rough, point, working, scored, hessian, derivatives)
+    else:
+        add_derivatives(rows.exact, point, working, scored, hessian, derivatives)
 
     if hessian:
         copy(point, expansion.hessian_point)
-        _eliminate(expansion, len(working))
+        _eliminate(expansion, working, ROUGH_DAMPING if rough else 0.0)
     _solve_blocks(expansion.block_factors, own_gradient, expansion.own_step)
     for a, k in enumerate(working):
         slope = gradient[k]

@@ -1,14 +1,25 @@
-"""The logistic function and its loss on a block of lanes, to double precision.
+"""The logistic function and its loss on a block of lanes, to the lanes' precision.
 
 A cell's margin is its linear predictor, times -1 where the response is 0.
 """
 
 import math
 
-from isingreg.model.solver.compiling import inlined
-from isingreg.model.solver.simd import Lanes, maximum, minimum, nearest_whole, power_of_two, zeros
+from isingreg.model.arrays import Floats
+from isingreg.model.solver.compiling import helper, inlined
+from isingreg.model.solver.simd import (
+    LANES,
+    Lanes,
+    load,
+    store,
+    maximum,
+    minimum,
+    nearest_whole,
+    power_of_two,
+    zeros,
+)
 
-LARGEST_MARGIN = 200.0  # keeps exp clear of overflow and of slow subnormal numbers
+LARGEST_MARGIN = 50.0  # keeps single precision clear of overflow and of slow subnormal numbers
 LOG_TWO = math.log(2.0)
 ATANH_SERIES = tuple(2.0 / (2 * power + 1) for power in reversed(range(15)))
 
@@ -32,14 +43,20 @@ def miss_probability(margin: Lanes) -> Lanes:
     return below / (above + below)
 
 
-@inlined
-def log_loss(margin: Lanes) -> Lanes:
-    """log(1 + exp(-margin)), by log(1 + e) = 2 atanh(e / (2 + e))."""
-    opposite = 0.0 - margin
-    above, below = _exp_as_ratio(minimum(margin, opposite))
-    ratio = above / (above + 2.0 * below)
-    square = ratio * ratio
-    series = zeros()
-    for coefficient in ATANH_SERIES:
-        series = series * square + coefficient
-    return maximum(opposite, 0.0) + ratio * series
+@helper
+def fill_log_losses(margins: Floats, ratios: Floats, length: int) -> None:
+    """Replace margins by log(1 + exp(-margin)), with log(1 + e) = 2 atanh(e / (2 + e)).
+
+    `ratios` is scratch space: two short loops overlap their iterations better than one long one.
+    """
+    for i in range(0, length, LANES):
+        margin = load(margins, i)
+        above, below = _exp_as_ratio(minimum(margin, 0.0 - margin))
+        store(ratios, i, above / (above + 2.0 * below))
+    for i in range(0, length, LANES):
+        ratio = load(ratios, i)
+        square = ratio * ratio
+        series = zeros(ratio)
+        for coefficient in ATANH_SERIES:
+            series = series * square + coefficient
+        store(margins, i, maximum(0.0 - load(margins, i), 0.0) + ratio * series)

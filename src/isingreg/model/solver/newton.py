@@ -12,14 +12,23 @@ import numpy as np
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.solver.cells import Cells, loss
 from isingreg.model.solver.compiling import helper, kernel
-from isingreg.model.solver.elimination import RIDGE, Expansion, copy, expand, minimize_expansion
+from isingreg.model.solver.elimination import (
+    RIDGE,
+    Expansion,
+    Rows,
+    copy,
+    expand,
+    minimize_expansion,
+)
 from isingreg.model.solver.screening import Screen, admit, outsiders_are_zero
 
 MAX_ITERATIONS = 300
-PATIENCE = 4  # iterations before every step gets a new Hessian and a line search
+PATIENCE = 5  # iterations before every step gets double precision, a new Hessian and a line search
+ROUGH_TOLERANCE = 1e-7  # single precision serves from here up
 LONG_STEP = 1.0  # longer steps always get a line search
 DRIFT_PER_TERM = 0.015  # a Hessian costs more with more terms, so it is kept for longer
 MAX_DRIFT = 0.25
+OUTGROWN_SHARE = 0.35  # of the terms: from here, all join once screening alone forces a pass
 MAX_HALVINGS = 40
 ROUNDING = 1e-14
 HISTORY = 4  # solutions that the next one is extrapolated from
@@ -88,21 +97,27 @@ def _extrapolate(
 
 @helper
 def _expand_all(
-    cells: Cells, expansion: Expansion, screen: Screen, count: int, penalty: Floats, hessian: bool
+    rows: Rows,
+    expansion: Expansion,
+    screen: Screen,
+    count: int,
+    penalty: Floats,
+    hessian: bool,
+    rough: bool,
 ) -> int:
     """Expand with the slopes of all terms, and widen the working set. Returns its size."""
-    expand(cells, expansion, screen.order[:count], screen.order, hessian)
+    expand(rows, expansion, screen.order[:count], screen.order, hessian, rough)
     copy(expansion.point, screen.point)
     copy(expansion.derivatives.gradient, screen.slopes)
     wider = admit(screen, count, penalty)
     if wider > count:
-        expand(cells, expansion, screen.order[:wider], screen.order[:wider], np.bool_(True))
+        expand(rows, expansion, screen.order[:wider], screen.order[:wider], np.bool_(True), rough)
     return wider
 
 
 @kernel
 def follow_path(
-    cells: Cells,
+    rows: Rows,
     expansion: Expansion,
     screen: Screen,
     count: int,
@@ -110,21 +125,24 @@ def follow_path(
     lambdas: Floats,
     tolerance: float,
     points: Floats,
+    scratch: Floats,
 ) -> int:
     """Fill `points` with the solution at each lambda. Returns how many did not converge.
 
     The start is `expansion.point`, which is zero outside the first `count` terms of the screen.
+    `scratch` has room for three points.
     """
-    n_terms, q = len(weights), len(cells.z)
+    n_terms, q = len(weights), len(rows.exact.z)
     point = expansion.point
-    trial, guess, penalty = np.empty(len(point)), np.empty(len(point)), np.empty(n_terms)
+    trial, guess, penalty = scratch[0], scratch[1], scratch[2][:n_terms]
     copy(point, trial)
+    roughly = tolerance >= ROUGH_TOLERANCE
     failures = 0
     for step in range(len(lambdas)):
         for k in range(n_terms):
             penalty[k] = lambdas[step] * weights[k]
         if step == 0:
-            count = _expand_all(cells, expansion, screen, count, penalty, np.bool_(True))
+            count = _expand_all(rows, expansion, screen, count, penalty, np.bool_(True), roughly)
 
         for iteration in range(MAX_ITERATIONS):
             working = screen.order[:count]
@@ -132,10 +150,17 @@ def follow_path(
             length = _distance(trial, point, n_terms)
             drift = _distance(trial, expansion.hessian_point, n_terms)
             screened = count == n_terms or outsiders_are_zero(
-                screen, count, penalty, math.sqrt(count + q) * _distance(trial, screen.point, n_terms)
+                screen,
+                count,
+                penalty,
+                math.sqrt(count + q) * _distance(trial, screen.point, n_terms),
             )
-            if screened and length * max(length, drift) < tolerance:
-                break
+            if length * max(length, drift) < tolerance:
+                if screened:
+                    break
+                if count >= OUTGROWN_SHARE * n_terms:
+                    count, screened, drift = n_terms, True, math.inf
+                    working = screen.order[:count]
 
             if (
                 iteration == 0
@@ -144,13 +169,14 @@ def follow_path(
             ):
                 copy(guess, trial)
             elif length > LONG_STEP or iteration >= PATIENCE:
-                _backtrack(cells, point, working, penalty, trial)
+                _backtrack(rows.exact, point, working, penalty, trial)
             copy(trial, point)
             stale = iteration >= PATIENCE or drift > min(DRIFT_PER_TERM * count, MAX_DRIFT)
+            rough = roughly and iteration < PATIENCE
             if screened:
-                expand(cells, expansion, working, working, stale)
+                expand(rows, expansion, working, working, stale, rough)
             else:
-                count = _expand_all(cells, expansion, screen, count, penalty, stale)
+                count = _expand_all(rows, expansion, screen, count, penalty, stale, rough)
         else:
             failures += 1
         copy(trial, points[step])

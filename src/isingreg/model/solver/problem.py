@@ -1,27 +1,38 @@
 """The solver as Python sees it: one weighting of the rows, solved at any lambdas."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from isingreg.model.arrays import Floats
 from isingreg.model.solver.cells import TILE, Cells, Derivatives, fill_losses
-from isingreg.model.solver.elimination import Expansion, expand
+from isingreg.model.solver.elimination import Expansion, Rows, expand
 from isingreg.model.solver.lasso import Quadratic
-from isingreg.model.solver.newton import follow_path
+from isingreg.model.solver.newton import ROUGH_TOLERANCE, follow_path
 from isingreg.model.solver.screening import Screen
 
 CACHE_LINE = 64
 EXACT = 1e-12  # the tolerance of every reported estimate
 
 
-def aligned_empty(*shape: int) -> Floats:
+def aligned_empty(*shape: int, dtype: DTypeLike = np.float64) -> Floats:
     """An array that starts on a cache line, so that no vector load straddles two."""
-    size = int(np.prod(shape))
-    buffer = np.empty(size + CACHE_LINE // 8)
-    start = -buffer.ctypes.data % CACHE_LINE // 8
+    size = math.prod(shape)
+    buffer = np.empty(size + CACHE_LINE, dtype)
+    start = -buffer.ctypes.data % CACHE_LINE // buffer.itemsize
     return buffer[start : start + size].reshape(shape)
+
+
+def make_cells(
+    x: Floats, z: Floats, sign: Floats, row_weight: Floats, response_weight: Floats
+) -> Cells:
+    """Cells in the precision of x. They own scratch space, so use them on one thread at a time."""
+    scratch = aligned_empty(3, TILE, dtype=x.dtype)
+    z, row_weight = z.astype(x.dtype, copy=False), row_weight.astype(x.dtype, copy=False)
+    return Cells(x, z, sign, row_weight, response_weight, scratch)
 
 
 def losses(cells: Cells, points: Floats, cap: float = np.inf) -> Floats:
@@ -50,10 +61,14 @@ class Curvature(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """Minimize the mean loss of `cells` plus lambda * sum(weights |alpha|)."""
+    """Minimize the mean loss of `rows` plus lambda * sum(weights |alpha|)."""
 
-    cells: Cells
+    rows: Rows
     inflation: float  # the most that a row outweighs its share in the data that scaled x
+
+    @property
+    def cells(self) -> Cells:
+        return self.rows.exact
 
     def solve_path(
         self, start: Floats, weights: Floats, lambdas: Floats, tolerance: float
@@ -65,20 +80,42 @@ class Problem:
         points = np.empty((len(lambdas), len(start)))
         count = int(working.sum())
         failures = follow_path(
-            self.cells, self._expansion(start), screen, count, weights, lambdas, tolerance, points
+            self.rows,
+            self._expansion(start),
+            screen,
+            count,
+            weights,
+            lambdas,
+            tolerance,
+            points,
+            np.empty((3, len(start))),
         )
         return points, failures == 0
 
-    def solve(self, start: Floats, penalty: Floats, tolerance: float = EXACT) -> Floats:
+    def solve(self, start: Floats, penalty: Floats) -> Floats:
         """The solution at one penalty per term. Check it with `optimality_residual`."""
-        points, _ = self.solve_path(start, penalty, np.ones(1), tolerance)
-        return points[0]
+        for tolerance in (ROUGH_TOLERANCE, EXACT):
+            start = self.solve_path(start, penalty, np.ones(1), tolerance)[0][0]
+        return start
+
+    def slopes(self, point: Floats) -> Floats:
+        """The gradient of the coefficients, at a fraction of the cost of `curvature`."""
+        expansion = self._expansion(point)
+        expand(
+            self.rows,
+            expansion,
+            np.flatnonzero(point[: len(self.cells.x)]),
+            np.arange(len(self.cells.x)),
+            True,
+            False,
+        )
+        return expansion.derivatives.gradient[: len(self.cells.x)]
 
     def curvature(self, point: Floats) -> Curvature:
         expansion = self._expansion(point)
         terms = np.arange(len(self.cells.x))
-        expand(self.cells, expansion, terms, terms, True)
-        gradient, _, cross, blocks, _ = expansion.derivatives
+        expand(self.rows, expansion, terms, terms, True, False)
+        gradient, _, cross, blocks = expansion.derivatives
         return Curvature(gradient, blocks, cross, expansion.coupling, expansion.reduced.hessian)
 
     def _expansion(self, point: Floats) -> Expansion:
@@ -93,7 +130,6 @@ class Problem:
                 terms=np.empty(square),
                 cross=np.empty(wide),
                 blocks=np.empty(blocks),
-                scratch=aligned_empty(3, TILE),
             ),
             block_factors=np.empty(blocks),
             coupling=np.empty(wide),

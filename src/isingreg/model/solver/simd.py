@@ -1,12 +1,14 @@
-"""A Numba type that holds LANES doubles, with arithmetic on all of them at once.
+"""A Numba type that holds LANES floats, with arithmetic on all of them at once.
 
 Numba vectorizes only innermost loops, and not exp. With this type a kernel keeps a block of cells
 in registers across the loop over terms. LLVM maps it onto whatever vectors the processor has.
+Lanes have the precision of the array that they were loaded from, and scalars are rounded to it.
 """
 
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -15,22 +17,22 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 LANES = 16
 
 Lanes = Any  # for annotations: the type exists only in compiled code
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_INTEGERS = ir.VectorType(ir.IntType(64), LANES)
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, bits: int) -> None:
+        super().__init__(name=f"Lanes{bits}")
+        self.bits = bits
 
-
-_lanes = _LanesType()
+    @property
+    def vector(self) -> Any:
+        return ir.VectorType(ir.DoubleType() if self.bits == 64 else ir.FloatType(), LANES)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+    def __init__(self, manager: Any, lanes: _LanesType) -> None:
+        super().__init__(manager, lanes, lanes.vector)
 
 
 def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
@@ -38,31 +40,35 @@ def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, mask)
 
 
-def _spread(builder: Any, value: Any) -> Any:
-    if value.type == _VECTOR:
+def _spread(builder: Any, value: Any, lanes: _LanesType) -> Any:
+    if value.type == lanes.vector:
         return value
-    first = builder.insert_element(ir.Constant(_VECTOR, None), value, ir.IntType(32)(0))
+    if lanes.bits == 32:
+        value = builder.fptrunc(value, ir.FloatType())
+    first = builder.insert_element(ir.Constant(lanes.vector, None), value, ir.IntType(32)(0))
     return _shuffle(builder, first, [0] * LANES)
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [offset]), _VECTOR.as_pointer())
+    vector = _LanesType(array_type.dtype.bitwidth).vector
+    return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
+
+
+def _result_type(left: Any, right: Any) -> _LanesType | None:
+    lanes, other = (left, right) if isinstance(left, _LanesType) else (right, left)
+    return lanes if isinstance(lanes, _LanesType) and other in (lanes, types.float64) else None
 
 
 def _define_operator(function: Any, instruction: str) -> None:
-    operand_types = [(_lanes, _lanes), (_lanes, types.float64), (types.float64, _lanes)]
-
-    @type_callable(function)
-    def result_type(_: Any) -> Any:
-        return lambda left, right: _lanes if (left, right) in operand_types else None
-
-    def emit(_context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        left, right = (_spread(builder, operand) for operand in operands)
+    def emit(_context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        left, right = (_spread(builder, operand, signature.return_type) for operand in operands)
         return getattr(builder, instruction)(left, right, flags=("contract",))
 
-    for pair in operand_types:
-        lower_builtin(function, *pair)(emit)
+    type_callable(function)(lambda _: _result_type)
+    lower_builtin(function, _LanesType, _LanesType)(emit)
+    lower_builtin(function, _LanesType, types.float64)(emit)
+    lower_builtin(function, types.float64, _LanesType)(emit)
 
 
 _define_operator(operator.add, "fadd")
@@ -73,11 +79,11 @@ _define_operator(operator.truediv, "fdiv")
 
 
 def _chooser(comparison: str) -> Any:
-    def emit(_context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        left, right = (_spread(builder, operand) for operand in operands)
+    def emit(_context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        left, right = (_spread(builder, operand, signature.return_type) for operand in operands)
         return builder.select(builder.fcmp_ordered(comparison, left, right), left, right)
 
-    return intrinsic(lambda _, left, right: (_lanes(left, right), emit))
+    return intrinsic(lambda _, left, right: (left(left, right), emit))
 
 
 minimum = _chooser("<")
@@ -85,32 +91,35 @@ maximum = _chooser(">")
 
 
 @intrinsic
-def zeros(_: Any) -> Any:
-    return _lanes(), lambda *_: ir.Constant(_VECTOR, None)
+def zeros(_: Any, like: Any) -> Any:
+    """Zeros with the precision of an array or of other lanes."""
+    lanes = like if isinstance(like, _LanesType) else _LanesType(like.dtype.bitwidth)
+    return lanes(like), lambda *_: ir.Constant(lanes.vector, None)
 
 
 @intrinsic
 def load(_: Any, array: Any, offset: Any) -> Any:
-    """LANES values of a C-contiguous float array, from a flat offset. Bounds are not checked."""
+    """LANES values of a C-contiguous array, from a flat offset. Bounds are not checked."""
+    lanes = _LanesType(array.dtype.bitwidth)
 
     def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        return builder.load(_address(context, builder, array, *operands), align=8, typ=_VECTOR)
+        return builder.load(_address(context, builder, array, *operands), align=4, typ=lanes.vector)
 
-    return _lanes(array, types.intp), emit
+    return lanes(array, types.intp), emit
 
 
 @intrinsic
 def store(_: Any, array: Any, offset: Any, values: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        builder.store(operands[2], _address(context, builder, array, *operands[:2]), align=8)
+        builder.store(operands[2], _address(context, builder, array, *operands[:2]), align=4)
         return context.get_dummy_value()
 
-    return types.none(array, types.intp, _lanes), emit
+    return types.none(array, types.intp, _LanesType(array.dtype.bitwidth)), emit
 
 
 @intrinsic
 def total(_: Any, values: Any) -> Any:
-    """The sum of the lanes, in a fixed order."""
+    """The sum of the lanes, in a fixed order, as a double."""
 
     def emit(_context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
         vector, width = operands[0], LANES
@@ -119,29 +128,34 @@ def total(_: Any, values: Any) -> Any:
             low = _shuffle(builder, vector, list(range(width)))
             high = _shuffle(builder, vector, list(range(width, 2 * width)))
             vector = builder.fadd(low, high)
-        return builder.extract_element(vector, ir.IntType(32)(0))
+        return builder.fpext(builder.extract_element(vector, ir.IntType(32)(0)), ir.DoubleType())
 
-    return types.float64(_lanes), emit
+    return types.float64(values), emit
 
 
 @intrinsic
 def nearest_whole(_: Any, values: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        signature = ir.FunctionType(_VECTOR, [_VECTOR])
-        rint = cgutils.get_or_insert_function(builder.module, signature, f"llvm.rint.v{LANES}f64")
-        return builder.call(rint, operands)
+        signature = ir.FunctionType(values.vector, [values.vector])
+        name = f"llvm.rint.v{LANES}f{values.bits}"
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, signature, name), operands
+        )
 
-    return _lanes(_lanes), emit
+    return values(values), emit
 
 
 @intrinsic
 def power_of_two(_: Any, exponents: Any) -> Any:
-    """2**k for whole numbers k between -1022 and 1023."""
+    """2**k for whole numbers k in the range of normal numbers."""
+    layout = np.finfo(f"float{exponents.bits}")
+    vector, integers = exponents.vector, ir.VectorType(ir.IntType(exponents.bits), LANES)
 
     def emit(_context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        # Adding 2**52 leaves the biased exponent in the lowest bits.
-        biased = builder.fadd(operands[0], ir.Constant(_VECTOR, [2.0**52 + 1023] * LANES))
-        bits = builder.shl(builder.bitcast(biased, _INTEGERS), ir.Constant(_INTEGERS, [52] * LANES))
-        return builder.bitcast(bits, _VECTOR)
+        # This sum leaves the biased exponent in the lowest bits of the mantissa.
+        offset = ir.Constant(vector, [2.0**layout.nmant + layout.maxexp - 1] * LANES)
+        bits = builder.bitcast(builder.fadd(operands[0], offset), integers)
+        shifted = builder.shl(bits, ir.Constant(integers, [layout.nmant] * LANES))
+        return builder.bitcast(shifted, vector)
 
-    return _lanes(_lanes), emit
+    return exponents(exponents), emit

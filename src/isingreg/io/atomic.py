@@ -1,0 +1,60 @@
+"""Writes that leave either the old file or the new one, never a part."""
+
+import os
+import signal
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with staged(path.parent) as stage:
+        (stage / path.name).write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+@contextmanager
+def staged(folder: Path, replaces: Iterable[str] = ()) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` together, if the block succeeds.
+
+    Files named in `replaces` are removed when the block did not write them. Others are left alone.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".partial-") as scratch:
+        stage = Path(scratch)
+        yield stage
+        written = [path.relative_to(stage) for path in sorted(stage.rglob("*")) if path.is_file()]
+        for name in written:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            if (folder / name).is_dir():
+                raise IsADirectoryError(21, "A folder is in the way", str(folder / name))
+        with _uninterrupted():
+            for name in written:
+                (stage / name).replace(folder / name)
+            for stale in set(map(Path, replaces)).difference(written):
+                (folder / stale).unlink(missing_ok=True)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and termination until the block ends."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received: list[int] = []
+    previous = {
+        number: signal.signal(number, lambda number, _: received.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+        if received:
+            os.kill(os.getpid(), received[0])

@@ -1,0 +1,47 @@
+"""The bootstrap over rows or groups. Each resample repeats the imputation, weights and tuning."""
+
+import numpy as np
+import pandas as pd
+
+from isingreg.model.arrays import Floats, Ints
+from isingreg.model.data import Data
+from isingreg.model.fitting import Settings, Solution, select
+from isingreg.model.imputation import complete
+from isingreg.model.threads import Workers
+
+GRID_STRIDE = 4  # 25 lambdas, a factor of 1.45 apart: far finer than the choice varies by resample
+
+
+def bootstrap(
+    data: Data, settings: Settings, n_resamples: int, rng: np.random.Generator, workers: Workers
+) -> pd.DataFrame:
+    """A row per term: how often it is kept, and percentile intervals of both estimates."""
+
+    def refit(own_rng: np.random.Generator) -> Floats:
+        return _estimates(data.take(_resampled_rows(data.groups, own_rng)), settings, own_rng)
+
+    selected, full = np.stack(workers.map(refit, rng.spawn(n_resamples), "Bootstrap"), axis=1)
+    table = pd.DataFrame({"kept_share": np.mean(selected != 0, axis=0)})
+    for prefix, estimates in (("", selected), ("full_", full)):
+        # Order statistics, because an estimate may be infinite.
+        table[f"{prefix}ci_low"] = np.quantile(estimates, 0.025, axis=0, method="lower")
+        table[f"{prefix}ci_high"] = np.quantile(estimates, 0.975, axis=0, method="higher")
+    return table
+
+
+def _resampled_rows(groups: Ints, rng: np.random.Generator) -> Ints:
+    """Repeats of a row keep its group, so they never sit on both sides of a fold."""
+    n_groups = groups.max() + 1
+    times = np.zeros(n_groups, dtype=int)
+    while np.count_nonzero(times) < 2:  # cross-validation needs two
+        times = np.bincount(rng.integers(n_groups, size=n_groups), minlength=n_groups)
+    return np.repeat(np.arange(len(groups)), times[groups])
+
+
+def _estimates(data: Data, settings: Settings, rng: np.random.Generator) -> Floats:
+    design = data.design(complete(data, rng))
+    null, full = Solution.on_terms(design, False), Solution.on_terms(design, True)
+    separating = full.infinite(null)
+    folds = settings.folds(data.groups, rng)
+    selected = select(full, separating, settings, folds, stride=GRID_STRIDE).solution
+    return np.array([selected.estimates(null), full.estimates(null)])

@@ -1,0 +1,129 @@
+"""Random rows from an Ising model."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import connected_components
+from scipy.special import softmax
+
+from isingreg.messages import InputError, notice
+from isingreg.model.arrays import Bools, Floats
+from isingreg.model.data import interaction_matrix
+from isingreg.model.gibbs import fair_start, run_chains
+from isingreg.model.inputs.labels import axis_labels
+from isingreg.model.inputs.limits import require_memory
+from isingreg.model.inputs.matrices import align_matrices
+from isingreg.model.inputs.options import is_paper, seed_of, whole_number
+from isingreg.model.threads import serial_blas
+
+LARGEST_ENUMERATED = 20
+PAPER_UPDATES = 1000
+
+PILOT_CHAINS = 400
+FIRST_PILOT, LAST_PILOT = 16, 1024  # sweeps
+FORGOTTEN = 0.2  # correlation between the two ends of a pilot run: four standard errors
+SAFETY_FACTOR = 6
+
+
+def sample(
+    main_effects: Any,
+    interactions: Any,
+    n: int,
+    random_state: Any = 0,
+    *,
+    sweeps: int | None = None,
+    preset: str | None = None,
+) -> Any:
+    """Draw n independent rows of 0 and 1.
+
+    Each connected set of up to 20 responses is drawn exactly. A larger one gets a Gibbs chain per
+    row, whose length comes from a pilot run; there is a warning if the pilot does not mix.
+
+    Parameters
+    ----------
+    main_effects : (p,) array or Series, or (n, p) for main effects that differ by row
+    interactions : (p, p) array, sparse array or DataFrame, symmetric with a zero diagonal
+    sweeps : use Gibbs chains of this length, whatever p is
+    preset : "paper" uses the paper's short chains, of 1000 / p sweeps
+
+    Returns
+    -------
+    An (n, p) integer array.
+    """
+    n = whole_number(n, "n", smallest=0)
+    fields = np.asarray(main_effects, dtype=float)
+    if fields.shape[:-1] not in ((), (n,)) or fields.ndim == 0 or not np.isfinite(fields).all():
+        raise InputError("main_effects must be finite numbers, with the shape (p,) or (n, p).")
+    p = fields.shape[-1]
+    require_memory(3 * 8 * n * p, f"Drawing {n:,} rows of {p:,} responses")
+    labels = axis_labels(main_effects, -1) if isinstance(main_effects, pd.Series) else None
+    matrices = align_matrices({"interactions": interactions}, labels, p).matrices
+    couplings = interaction_matrix(np.ones(1), matrices)
+    rng = np.random.default_rng(seed_of(random_state))
+    if sweeps is not None:
+        sweeps = whole_number(sweeps, "sweeps", smallest=1)
+    if is_paper(preset):
+        return paper_chains(fields, couplings, n, rng, sweeps).astype(int)
+
+    rows = np.empty((n, p), dtype=int)
+    n_sets, set_of = connected_components(couplings != 0, directed=False)
+    with serial_blas():
+        for members in (np.flatnonzero(set_of == index) for index in range(n_sets if n else 0)):
+            within = couplings[np.ix_(members, members)]
+            rows[:, members] = _draw(fields[..., members], within, n, rng, sweeps)
+    return rows
+
+
+def paper_chains(
+    fields: Floats, couplings: Floats, n: int, rng: np.random.Generator, sweeps: int | None = None
+) -> Bools:
+    p = len(couplings)
+    sweeps = sweeps or max(PAPER_UPDATES // p, 1)
+    return run_chains(fair_start(n, p, rng), fields, couplings, sweeps, rng)
+
+
+def _draw(
+    fields: Floats, couplings: Floats, n: int, rng: np.random.Generator, sweeps: int | None
+) -> Bools:
+    p = len(couplings)
+    if sweeps is None and fields.ndim == 1 and p <= LARGEST_ENUMERATED:
+        states = rng.choice(2**p, size=n, p=softmax(_all_log_weights(fields, couplings)))
+        return (states[:, None] >> np.arange(p)) % 2 == 1
+    sweeps = sweeps or _safe_sweeps(np.atleast_2d(fields).mean(axis=0), couplings, rng)
+    return run_chains(fair_start(n, p, rng), fields, couplings, sweeps, rng, flip=True)
+
+
+def _all_log_weights(fields: Floats, couplings: Floats) -> Floats:
+    """For each of the 2**p rows; bit j of the index is response j."""
+    log_weights = np.zeros(1)
+    for j, own_field in enumerate(fields):
+        field = np.array([own_field])
+        for coupling in couplings[j, :j]:
+            field = np.concatenate([field, field + coupling])
+        log_weights = np.concatenate([log_weights, log_weights + field])
+    return log_weights
+
+
+def _safe_sweeps(fields: Floats, couplings: Floats, rng: np.random.Generator) -> int:
+    """Several times the length after which pilot chains have forgotten where they were."""
+    slowest = np.linalg.eigh(couplings).eigenvectors[:, -3:]
+
+    def features(rows: Bools) -> Floats:
+        log_weight = rows @ fields + np.sum(rows @ couplings * rows, axis=1) / 2
+        values = np.column_stack([log_weight, rows @ slowest])
+        return (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), 1e-9)
+
+    sweeps = FIRST_PILOT
+    start = fair_start(PILOT_CHAINS, len(fields), rng)
+    rows = run_chains(start, fields, couplings, sweeps, rng, flip=True)
+    while sweeps <= LAST_PILOT:
+        before, rows = rows, run_chains(rows, fields, couplings, sweeps, rng, flip=True)
+        if np.mean(features(before) * features(rows), axis=0).max() < FORGOTTEN:
+            return SAFETY_FACTOR * sweeps
+        sweeps *= 2
+    notice(
+        f"The interactions are so strong that Gibbs chains did not mix in {LAST_PILOT} sweeps. "
+        "Each row is typical of one mode, but the modes may come in the wrong proportions."
+    )
+    return LAST_PILOT

@@ -1,0 +1,1 @@
+"""What the Snakemake workflow calls. It is installed, so the workflow also runs as a module."""

@@ -1,0 +1,32 @@
+"""Run one step: `python -m isingreg.pipeline STEP LOG`, with the job as JSON on standard input."""
+
+import json
+import sys
+import traceback
+from importlib import import_module
+from pathlib import Path
+
+from isingreg.messages import InputError, collect_notices
+from isingreg.pipeline.job import Job
+
+
+def main(step: str, log: str) -> int:
+    files, settings = map(json.loads, sys.stdin.read().splitlines())
+    job = Job(**files, settings=settings)
+    failure = []
+    with collect_notices(quiet=True) as notices:
+        try:
+            import_module(f"isingreg.pipeline.steps.{step}").run(job)
+        except InputError as error:
+            failure = [f"Error: {error}"]
+        except Exception:
+            failure = [traceback.format_exc()]
+    lines = [*(f"Note: {text}" for text in dict.fromkeys(notices)), *failure]
+    sys.stderr.writelines(f"{line}\n" for line in lines)
+    outcome = f"{step}: {'failed' if failure else 'done'}"
+    Path(log).write_text("\n".join([*lines, outcome, ""]), encoding="utf-8")
+    return 1 if failure else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,126 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The workflow's config. config/README.md explains each key.
+type: object
+additionalProperties: false
+properties:
+  studies:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/study"}
+  downloads:
+    type: object
+    additionalProperties: false
+    properties:
+      cache: {type: string}
+      mirrors: {type: array, items: {type: string}}
+      contact: {type: string, pattern: "^[ -~]+$"}
+  legislators:
+    type: object
+    propertyNames: {pattern: "^[0-9]+$"}
+    additionalProperties: {type: string, pattern: "^[0-9a-f]{40}$"}
+  simulation:
+    type: object
+    additionalProperties: false
+    properties:
+      seed: {type: integer, minimum: 0}
+      batch_size: {$ref: "#/$defs/positive"}
+      experiments:
+        type: object
+        propertyNames: {enum: [main, terms, baselines, blanks, groups, covariate]}
+        additionalProperties:
+          type: [object, "null"]
+          additionalProperties: false
+          properties:
+            replicates: {$ref: "#/$defs/positive"}
+            n: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 20}}
+            p: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 5}}
+            K: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 6}}
+  reports: {type: string}
+
+$defs:
+  positive: {type: integer, minimum: 1}
+  share: {type: number, minimum: 0, maximum: 1}
+  names: {type: array, items: {type: string}}
+  name:
+    description: A name starts with a letter and holds up to 60 letters, digits, _ and -.
+    type: string
+    pattern: "^[A-Za-z][A-Za-z0-9_-]{0,59}$(?!\\n)"
+  fit:
+    type: [object, "null"]
+    additionalProperties: false
+    properties:
+      penalty: {enum: [adaptive, lasso, none]}
+      tuning: {anyOf: [{enum: [cv, cv1se, aic, bic, ebic]}, {type: number, minimum: 0}]}
+      folds: {type: integer, minimum: 2}
+      preset: {enum: [paper, null]}
+      unpenalized: {$ref: "#/$defs/names"}
+      missing: {enum: [impute, drop, error]}
+      seed: {type: integer, minimum: 0}
+      bootstrap: {type: integer, minimum: 0}
+      terms: {$ref: "#/$defs/names"}
+      use: {type: array, items: {enum: [groups, covariates, blanks]}}
+  study:
+    type: [object, "null"]
+    required: [source]
+    additionalProperties: false
+    properties:
+      source: {enum: [files, senate.gov, voteview, paper_senate, paper_beetles, digits]}
+      fit: {$ref: "#/$defs/fit"}
+      comparisons:
+        type: object
+        propertyNames: {$ref: "#/$defs/name"}
+        additionalProperties: {$ref: "#/$defs/fit"}
+      responses: {type: string}
+      attributes: {type: string}
+      matrices: {type: object, additionalProperties: {type: string}}
+      kinds: {type: object, additionalProperties: {enum: [number, category, tag, tags]}}
+      covariates: {type: string}
+      groups: {type: string}
+      congress: {$ref: "#/$defs/positive"}
+      session: {enum: [1, 2]}
+      chamber: {enum: [senate, house]}
+      votes: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/positive"}}
+      refresh: {type: string, pattern: "^[0-9]{4}-[0-9]{2}-[0-9]{2}"}
+      wikipedia_revision: {$ref: "#/$defs/positive"}
+      cleaning:
+        type: object
+        additionalProperties: false
+        properties:
+          yea_share: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/share"}}
+          min_participation: {$ref: "#/$defs/share"}
+          fill: {enum: [party, none]}
+      min_sites: {$ref: "#/$defs/positive"}
+      pinned:
+        type: object
+        propertyNames: {enum: [votes, members, biographies, twitter, follows, counts, traits, sites]}
+        additionalProperties:
+          type: object
+          required: [url, sha256]
+          additionalProperties: false
+          properties:
+            url: {type: string, pattern: "^https?://"}
+            sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
+    allOf:
+      - if: {properties: {source: {const: files}}, required: [source]}
+        then:
+          required: [responses]
+          propertyNames: {enum: [source, fit, comparisons, responses, attributes, matrices, kinds, covariates, groups]}
+      - if: {properties: {source: {const: senate.gov}}, required: [source]}
+        then:
+          required: [congress, session]
+          propertyNames: {enum: [source, fit, comparisons, congress, session, votes, refresh, wikipedia_revision, cleaning]}
+      - if: {properties: {source: {const: voteview}}, required: [source]}
+        then:
+          required: [congress]
+          propertyNames: {enum: [source, fit, comparisons, congress, chamber, votes, refresh, wikipedia_revision, cleaning]}
+      - if: {properties: {source: {const: paper_senate}}, required: [source]}
+        then:
+          required: [pinned]
+          propertyNames: {enum: [source, fit, comparisons, pinned, cleaning]}
+      - if: {properties: {source: {const: paper_beetles}}, required: [source]}
+        then:
+          required: [pinned]
+          propertyNames: {enum: [source, fit, comparisons, pinned, min_sites]}
+      - if: {properties: {source: {const: digits}}, required: [source]}
+        then:
+          propertyNames: {enum: [source, fit, comparisons]}
