@@ -1,10 +1,11 @@
 """Writes that leave either the old file or the new one, never a part."""
 
+import errno
 import os
 import signal
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -19,11 +20,8 @@ def write_text(path: Path, text: str) -> None:
 
 
 @contextmanager
-def staged(folder: Path, replaces: Iterable[str] = ()) -> Iterator[Path]:
-    """A scratch folder whose files move into `folder` together, if the block succeeds.
-
-    Files named in `replaces` are removed when the block did not write them. Others are left alone.
-    """
+def staged(folder: Path) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` together, if the block succeeds."""
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".partial-") as scratch:
         stage = Path(scratch)
@@ -32,12 +30,10 @@ def staged(folder: Path, replaces: Iterable[str] = ()) -> Iterator[Path]:
         for name in written:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             if (folder / name).is_dir():
-                raise IsADirectoryError(21, "A folder is in the way", str(folder / name))
+                raise IsADirectoryError(errno.EISDIR, "A folder is in the way", str(folder / name))
         with _uninterrupted():
             for name in written:
                 (stage / name).replace(folder / name)
-            for stale in set(map(Path, replaces)).difference(written):
-                (folder / stale).unlink(missing_ok=True)
 
 
 @contextmanager

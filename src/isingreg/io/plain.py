@@ -4,6 +4,7 @@ Spreadsheets run a cell that starts with = + - or @ as a formula. Such text is w
 apostrophe, which the readers here remove again.
 """
 
+import hashlib
 import json
 import re
 from collections.abc import Callable
@@ -43,27 +44,32 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
     write_text(path, _on_text(table, shield).to_csv(index=False, lineterminator="\n"))
 
 
-def read_csv(path: Path, *, labels: int = 0) -> pd.DataFrame:
-    """The first `labels` columns are names, so "NA" and "001" stay as they are."""
+def read_csv(path: Path, *, labels: int | None = 0) -> pd.DataFrame:
+    """The first `labels` columns are names, so "NA" and "001" stay as they are. None is all."""
+    header = pd.read_csv(path, header=None, nrows=1, dtype=str, keep_default_na=False).iloc[0]
     table = pd.read_csv(
         path,
-        converters=dict.fromkeys(range(labels), str),
+        converters=dict.fromkeys(range(len(header) if labels is None else labels), str),
         keep_default_na=False,
         na_values=[""],
         float_precision="round_trip",
     )
-    header = pd.read_csv(path, header=None, nrows=1, dtype=str, keep_default_na=False).iloc[0]
     return _on_text(table.set_axis(list(header), axis=1), unshield)
 
 
-def read_labeled_csv(path: Path) -> pd.DataFrame:
+def read_labeled_csv(path: Path, *, labels: int | None = 1) -> pd.DataFrame:
     """With the first column as the index."""
-    table = read_csv(path, labels=1)
+    table = read_csv(path, labels=labels)
     return table.iloc[:, 1:].set_axis(pd.Index(table.iloc[:, 0]))
 
 
 def write_json(path: Path, content: Any) -> None:
     write_text(path, json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def read_json(path: Path) -> Any:

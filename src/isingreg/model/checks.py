@@ -1,5 +1,6 @@
 """Does the model fit? Held-out prediction, calibration, pair correlations and residual pairs."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ SIMULATED_ROWS = 1000
 SIMULATED_SWEEPS = 50
 MOST_PAIRS = 5000
 WORST_PAIRS = 15
+PAIRS_PER_RESPONSE = 2  # or one maverick would fill the list
 
 
 class FitChecks(NamedTuple):
@@ -65,9 +67,21 @@ def check_fit(
         )
 
     shown = np.sort(rng.choice(len(first), min(len(first), MOST_PAIRS), replace=False))
-    worst = np.argsort(-np.abs(scores).round(6), kind="stable")[:WORST_PAIRS]
+    worst = _worst(first, second, scores)
     worst_pairs = pairs(worst).assign(score=scores[worst])
     return FitChecks(held_out, calibration.reset_index(drop=True), pairs(shown), worst_pairs)
+
+
+def _worst(first: Ints, second: Ints, scores: Floats) -> Ints:
+    listed: Counter[int] = Counter()
+    worst: list[int] = []
+    for pair in np.argsort(-np.abs(scores).round(6), kind="stable"):
+        if max(listed[first[pair]], listed[second[pair]]) < PAIRS_PER_RESPONSE:
+            listed.update((first[pair], second[pair]))
+            worst.append(pair)
+            if len(worst) == WORST_PAIRS:
+                break
+    return np.array(worst, dtype=int)
 
 
 def _score_fold(solution: Solution, null: Solution, fold: Fold) -> tuple[Floats, Floats]:

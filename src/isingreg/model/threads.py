@@ -1,6 +1,7 @@
 """Work on threads whose results do not depend on how many there are."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -56,7 +57,8 @@ class Workers:
     def track(self, steps: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
         if not self.progress:
             return steps
-        return tqdm(steps, desc=label, total=total, delay=PROGRESS_DELAY, leave=False)
+        redraw = 0.1 if sys.stderr.isatty() else 10.0  # seconds; a log file keeps every redraw
+        return tqdm(steps, label, total, leave=False, mininterval=redraw, delay=PROGRESS_DELAY)
 
 
 SERIAL = Workers()

@@ -16,9 +16,9 @@ CHECKED_CELLS = (
 CHECKED_REPLICATES = 3
 
 
-def batch_files(pattern: str, simulation: dict[str, Any]) -> list[str]:
+def batch_files(pattern: str, simulation: dict[str, Any], name: str) -> list[str]:
     """Batches start at multiples of the batch size, so more replicates only add files."""
-    size = simulation["batch_size"]
+    size, plan = simulation["batch_size"], simulation["experiments"][name]
     return [
         pattern.format(
             experiment=name,
@@ -28,9 +28,25 @@ def batch_files(pattern: str, simulation: dict[str, Any]) -> list[str]:
             first=first,
             last=min(first + size - 1, plan["replicates"]),
         )
-        for name, plan in simulation["experiments"].items()
         for p, n, k in product(plan["p"], plan["n"], plan["K"])
         for first in range(1, plan["replicates"] + 1, size)
+    ]
+
+
+def first_batch_files(pattern: str, simulation: dict[str, Any]) -> list[str]:
+    """The run's own batches that begin with the checked replicates."""
+    plans, size = simulation["experiments"], simulation["batch_size"]
+    lengths = {name: min(plan["replicates"], size) for name, plan in plans.items()}
+    return [
+        pattern.format(
+            experiment=name,
+            n=n,
+            p=p,
+            K=k,
+            first=1,
+            last=max(lengths.get(name, 0), CHECKED_REPLICATES),
+        )
+        for name, n, p, k in CHECKED_CELLS
     ]
 
 

@@ -20,3 +20,10 @@ class Job:
 
     def output(self, name: str) -> Path:
         return Path(self.outputs[name][0])
+
+    def output_list(self, name: str) -> list[Path]:
+        """With those named "<name>_<format>", since Snakemake's report wants one file to a name."""
+        named = (
+            paths for key, paths in self.outputs.items() if name in (key, key.rpartition("_")[0])
+        )
+        return [Path(path) for paths in named for path in paths]

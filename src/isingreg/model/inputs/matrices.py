@@ -76,14 +76,18 @@ def _in_order(given: Any, responses: pd.Index | None, p: int) -> Matrix:
     return matrix
 
 
+def _without_diagonal(matrix: Matrix) -> Matrix:
+    if sparse.issparse(matrix):
+        return sparse.csr_array(sparse.triu(matrix, 1) + sparse.tril(matrix, -1))
+    return np.triu(matrix, 1) + np.tril(matrix, -1)
+
+
 def clean_matrix(matrix: Matrix, term: object) -> Matrix:
     """Apply the documented rules. A matrix that is already clean is not copied."""
     is_sparse = sparse.issparse(matrix)
     if matrix.diagonal().any():
         notice(f"The diagonal of '{term}' was set to 0: a response is not its own neighbor.")
-        matrix = matrix.tolil() if is_sparse else matrix.copy()
-        matrix.setdiag(0) if is_sparse else np.fill_diagonal(matrix, 0.0)
-        matrix = matrix.tocsr() if is_sparse else matrix
+        matrix = _without_diagonal(matrix)
     entries = matrix.data if is_sparse else matrix
     largest = max(entries.max(initial=0.0), -entries.min(initial=0.0))
     if not np.isfinite(largest):

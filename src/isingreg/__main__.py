@@ -1,0 +1,5 @@
+import sys
+
+from isingreg.cli import main
+
+sys.exit(main())

@@ -1,0 +1,95 @@
+"""Rows of text from a delimited file, in any common encoding and dialect."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from isingreg.messages import InputError, notice
+from isingreg.model.inputs.limits import require_memory
+
+DELIMITERS = ("\t", ";", ",", "|", " ")  # in order of preference
+ONE_COLUMN = "\x1f"
+SAMPLE_ROWS = 60
+BYTES_PER_CELL = 80
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def decode(content: bytes, name: str) -> str:
+    encoding = next((encoding for mark, encoding in MARKS if content.startswith(mark)), None)
+    if encoding is None and b"\0" in content[:200]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"Byte {error.start} is not valid {encoding}. Save it as UTF-8 CSV."
+            ) from None
+        text = content.decode("cp1252", errors="replace")
+        notice(f"{name} is not UTF-8 and was read as Windows-1252. Check the accented letters.")
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("This is not a text table. Save it as CSV, TSV or xlsx.")
+    return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+
+
+def _agreement(text: str, delimiter: str) -> float:
+    """How many of the first rows agree on a width above one."""
+    try:
+        rows = [row for row in islice(_reader(text, delimiter), SAMPLE_ROWS) if any(row)]
+    except csv.Error:
+        return 0
+    widths = [len(row) for row in rows]
+    width, count = max(Counter(widths).items(), key=lambda pair: pair[::-1], default=(1, 0))
+    if width == 1 or (delimiter == " " and width == 2 and not text.startswith('"')):
+        return 0
+    if delimiter == "," and widths[0] == 1 and re.fullmatch(r"[^\n]*(\n-?\d+(,\d+)?)+\s*", text):
+        return 0  # one column with decimal commas
+    short_header = widths[0] == width - 1  # as R's write.table leaves it
+    return count + short_header / 2 - (delimiter == " ") / 4
+
+
+def split_rows(text: str) -> tuple[list[tuple[int, list[str]]], str]:
+    """Each row with its line number, and the delimiter."""
+    if hint := re.match(r'"?sep=(.)"?[^\w\n]*\n', text):  # for Excel
+        delimiter, text = hint[1], text[hint.end() - 1 :]
+    else:
+        sample = text[:2_000_000]
+        agreement = {delimiter: _agreement(sample, delimiter) for delimiter in DELIMITERS}
+        delimiter = (
+            max(DELIMITERS, key=agreement.__getitem__) if any(agreement.values()) else ONE_COLUMN
+        )
+    cells = text.count(delimiter) + text.count("\n")
+    require_memory(BYTES_PER_CELL * cells, f"Reading {cells:,} cells")
+    if text.startswith('"') and "NA" in text:
+        # R quotes all text, so its bare NA is a blank and its quoted "NA" is a name.
+        bare = rf'("[^"]*")|(?<=[\n{re.escape(delimiter)}])NA(?=[\n{re.escape(delimiter)}]|$)'
+        text = re.sub(bare, lambda found: found[1] or '""', text)
+    if delimiter == " ":
+        text = re.sub(r" +$", "", text, flags=re.MULTILINE)
+
+    rows, line = [], 1
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            rows.append((line, row))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"Line {line} cannot be read ({error}). Look for an unclosed quote."
+        ) from None
+    return rows, delimiter

@@ -1,0 +1,35 @@
+"""The names of result files. The Snakefile reads this, so it imports nothing."""
+
+# Each table under details/, with the number of its leading columns that hold names.
+DETAILS = {
+    "path": 0,
+    "cv_curve": 0,
+    "strongest_pairs": 2,
+    "held_out": 0,
+    "calibration": 0,
+    "correlations": 2,
+    "worst_pairs": 2,
+    "conditions": 1,
+    "bootstrap": 1,
+}
+FIT_FILES = (
+    "coefficients.csv",
+    "main_effects.csv",
+    "fit.json",
+    *(f"details/{name}.csv" for name in DETAILS),
+)
+TABLE_FORMATS = ("csv", "md", "tex")
+FIGURE_FORMATS = ("png", "pdf")
+STUDY_FIGURES = (
+    "forest",
+    "network",
+    "path",
+    "cross_validation",
+    "main_effects",
+    "calibration",
+    "correlations",
+    "similarities",
+    "responses",
+)
+SIMULATION_FIGURES = ("error_by_n", "error_by_p", "coverage")
+MAIN_TABLES = ("table1", "table2", "disagreements", "default", "coverage", "tuning", "failures")

@@ -1,0 +1,94 @@
+"""A study as plain files: what every source becomes, and every later step reads."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from isingreg.io.atomic import staged
+from isingreg.io.plain import read_csv, read_json, read_labeled_csv, write_csv, write_json
+
+FORMAT_VERSION = 1
+
+
+@dataclass
+class Study:
+    responses: pd.DataFrame  # 1, 0 and NaN
+    attributes: pd.DataFrame  # a row per response; it may have no columns
+    kinds: dict[str, str] = field(default_factory=dict)
+    relations: dict[str, pd.DataFrame] = field(default_factory=dict)
+    covariates: pd.DataFrame | None = None
+    groups: pd.DataFrame | None = None
+    with_blanks: pd.DataFrame | None = None  # the responses before a cleaning rule filled them
+    cleaning: pd.DataFrame | None = None  # step, count, detail
+    checksums: dict[str, str] = field(default_factory=dict)  # of the source files
+    notices: list[str] = field(default_factory=list)
+
+
+def write_study(folder: Path, study: Study) -> None:
+    def numeric(table: pd.DataFrame | None) -> list[str]:
+        return [] if table is None else list(table.select_dtypes("number").columns)
+
+    by_row = {
+        "responses.csv": study.responses.astype("Int8"),
+        "data/with_blanks.csv": None
+        if study.with_blanks is None
+        else study.with_blanks.astype("Int8"),
+        "data/covariates.csv": study.covariates,
+        "data/groups.csv": study.groups,
+    }
+    with staged(folder) as stage:
+        for name, table in by_row.items():
+            if table is not None:
+                write_csv(stage / name, table.rename_axis(table.index.name or "row"))
+        write_csv(stage / "attributes.csv", study.attributes.rename_axis("response"))
+        for number, relation in enumerate(
+            study.relations.values(), start=1
+        ):  # a term's name is no file name
+            write_csv(stage / f"data/relation_{number}.csv", relation.rename_axis("response"))
+        if study.cleaning is not None:
+            write_csv(stage / "data/cleaning.csv", study.cleaning)
+        description = {
+            "format_version": FORMAT_VERSION,
+            "kinds": study.kinds,
+            "relations": list(study.relations),
+            "numeric": {
+                "attributes": numeric(study.attributes),
+                "covariates": numeric(study.covariates),
+            },
+            "checksums": study.checksums,
+            "notices": study.notices,
+        }
+        write_json(stage / "data/study.json", description)
+
+
+def read_study(folder: Path) -> Study:
+    data = folder / "data"
+    description = read_json(data / "study.json")
+
+    def typed(path: Path) -> pd.DataFrame:
+        table = read_labeled_csv(path, labels=None)
+        for name in description["numeric"].get(path.stem, []):
+            table[name] = [float(cell) if cell else np.nan for cell in table[name]]
+        return table
+
+    def optional(name: str, read: Any) -> pd.DataFrame | None:
+        return read(data / name) if (data / name).exists() else None
+
+    return Study(
+        responses=read_labeled_csv(folder / "responses.csv"),
+        attributes=typed(folder / "attributes.csv"),
+        kinds=description["kinds"],
+        relations={
+            term: read_labeled_csv(data / f"relation_{number}.csv")
+            for number, term in enumerate(description["relations"], start=1)
+        },
+        covariates=optional("covariates.csv", typed),
+        groups=optional("groups.csv", typed),
+        with_blanks=optional("with_blanks.csv", read_labeled_csv),
+        cleaning=optional("cleaning.csv", read_csv),
+        checksums=description["checksums"],
+        notices=description["notices"],
+    )

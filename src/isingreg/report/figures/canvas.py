@@ -1,0 +1,71 @@
+"""Colors, labels and saving, shared by all figures."""
+
+import io
+import warnings
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from isingreg.io.atomic import write_bytes
+
+# Okabe and Ito's palette, which color-blind readers can tell apart.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
+COLORS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, "#000000")
+GRAY = "#8A8A8A"
+DPI = 130
+LONGEST_LABEL = 30
+
+
+def label(text: object) -> str:
+    """A user's text, short enough to fit, and never read as math."""
+    shown = " ".join(str(text).split())
+    if len(shown) > LONGEST_LABEL:
+        shown = shown[: LONGEST_LABEL - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    return shown.replace("$", r"\$")
+
+
+def new_axes(
+    width: float = 5.2, height: float = 3.9, left: float = 0.85, right: float = 0.15
+) -> Axes:
+    """Margins are in inches. Fixed ones spare a layout pass, which would double the drawing time."""
+    bottom, top = 0.55, 0.35
+    box = (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
+    ax = Figure((width, height)).add_axes(box)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def say_instead(ax: Axes, message: str) -> Axes:
+    ax.text(0.5, 0.5, message, ha="center", va="center", transform=ax.transAxes, color="#555555")
+    ax.set_axis_off()
+    return ax
+
+
+def figure_of(ax: Axes) -> Figure:
+    figure = ax.figure
+    assert isinstance(figure, Figure)
+    return figure
+
+
+def as_bytes(figure: Figure, kind: str) -> bytes:
+    """Without a date, so that the same figure gives the same bytes."""
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(
+            buffer, format=kind, dpi=DPI, metadata={"CreationDate": None} if kind == "pdf" else None
+        )
+    return buffer.getvalue()
+
+
+def save(figure: Figure, *paths: Path) -> None:
+    for path in paths:
+        write_bytes(path, as_bytes(figure, path.suffix[1:]))

@@ -1,0 +1,125 @@
+"""The tables of a study and its fits."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from isingreg.io.results import FitResult
+from isingreg.io.study import Study
+from isingreg.messages import counted
+from isingreg.report.tables import Table, interval, number, plain_table
+
+MOST_LEVELS = 4
+
+
+def intervals(table: pd.DataFrame, prefix: str = "") -> list[str]:
+    return list(map(interval, table[f"{prefix}ci_low"], table[f"{prefix}ci_high"]))
+
+
+def with_intervals(table: pd.DataFrame, prefix: str = "") -> list[str]:
+    pairs = zip(table[f"{prefix}estimate"], intervals(table, prefix), strict=True)
+    return [f"{number(estimate)} {bounds}".strip() for estimate, bounds in pairs]
+
+
+def coefficient_table(result: FitResult) -> Table:
+    table = result.coefficients
+    shown = {
+        "Term": table.index,
+        "Kind": [result.info["kinds"][term] for term in table.index],
+        "Penalized": with_intervals(table),
+        "Unpenalized": with_intervals(table, "full_"),
+        "p-value": [
+            "<0.001" if value < 0.001 else number(value) for value in table["full_p_value"]
+        ],
+    }
+    caption = "Estimates with 95% sandwich intervals. A penalized estimate of 0 is a dropped term."
+    return Table(caption, pd.DataFrame(shown), table)
+
+
+def bootstrap_table(result: FitResult) -> Table | None:
+    table = result.details["bootstrap"]
+    if table.empty:
+        return None
+    shown = {
+        "Term": table["term"],
+        "Kept": table["kept_share"].map("{:.0%}".format),
+        "Penalized": intervals(table),
+        "Unpenalized": intervals(table, "full_"),
+    }
+    resamples = counted(result.info["settings"]["bootstrap"], "resample")
+    caption = f"Bootstrap with {resamples}, each with its own selection: how often a term is kept, and 95% percentile intervals."
+    return Table(caption, pd.DataFrame(shown), table)
+
+
+def comparison_table(fits: Mapping[str, FitResult]) -> Table:
+    """Two rows for each term of each fit would be long, so each fit is a column."""
+    terms = list(dict.fromkeys(term for fit in fits.values() for term in fit.coefficients.index))
+    blocks = [
+        pd.DataFrame(
+            {"Estimate": estimate, "Term": terms}
+            | {
+                name: pd.Series(with_intervals(fit.coefficients, prefix), fit.coefficients.index)
+                .reindex(terms, fill_value="")
+                .to_numpy()
+                for name, fit in fits.items()
+            }
+        )
+        for estimate, prefix in (("penalized", ""), ("unpenalized", "full_"))
+    ]
+    data = pd.concat(
+        {name: fit.coefficients for name, fit in fits.items()}, names=["fit"]
+    ).reset_index()
+    return Table("The fits side by side, with 95% intervals.", pd.concat(blocks), data)
+
+
+def worst_pairs_table(result: FitResult) -> Table:
+    caption = (
+        "The pairs that the similarities explain worst, with their correlations. A positive score: they "
+        "agree more than the model expects. No response is listed more than twice."
+    )
+    return plain_table(caption, result.details["worst_pairs"])
+
+
+def conditions_table(result: FitResult) -> Table:
+    caption = (
+        "Sample versions of the paper's Conditions 1 to 3. The theory wants the smallest eigenvalue away "
+        "from 0, the next two bounded, and irrepresentability below 1."
+    )
+    return plain_table(caption, result.details["conditions"])
+
+
+def description_table(study: Study, kinds: Mapping[str, str]) -> Table:
+    responses = study.responses
+    rows = [
+        ("Rows", len(responses), f"{len(responses.drop_duplicates()):,} distinct"),
+        ("Responses", responses.shape[1], f"{int(responses.sum().sum()):,} cells are 1"),
+    ]
+    if study.groups is not None:
+        rows.append(
+            ("Groups of rows", study.groups.iloc[:, 0].nunique(), f"by {study.groups.columns[0]}")
+        )
+    if study.cleaning is not None:
+        rows += study.cleaning.fillna("").itertuples(index=False, name=None)
+    for name, column in study.attributes.items():
+        known = column[column.notna() & (column != "")]
+        rows.append((f"Attribute {name}", len(known), _describe(known, kinds.get(name))))
+    return plain_table(
+        "The data. An attribute's count is the responses that have a value.",
+        pd.DataFrame(rows, columns=["item", "count", "detail"]),
+    )
+
+
+def _describe(values: pd.Series, kind: str | None) -> str:
+    if kind is None:
+        return "left out"
+    if kind == "number":
+        low, median, high = values.astype(float).quantile([0, 0.5, 1])
+        return f"number: median {median:,.10g}, from {low:,.10g} to {high:,.10g}"
+    if kind == "tags":
+        return f"tags: {values.astype(str).str.split(';').explode().str.strip().nunique()} different ones"
+    counts = values.map(
+        lambda value: f"{value:g}" if isinstance(value, float) else value
+    ).value_counts()
+    if len(counts) > MOST_LEVELS:
+        return f"{kind}: {len(counts)} levels"
+    return f"{kind}: " + ", ".join(f"{level} ({count})" for level, count in counts.items())

@@ -1,0 +1,167 @@
+"""The tables of the simulation study."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from isingreg.report.paper import disagreement_table, with_published
+from isingreg.report.tables import Table, plain_table
+from isingreg.simulation.summary import by_cross_validation
+
+NAMES = {
+    "mse_alpha_x1000": "1000 MSE alpha",
+    "mse_nonzero_x1000": "1000 MSE non-zero alpha",
+    "mse_theta": "MSE theta",
+    "tpr": "TPR",
+    "fpr": "FPR",
+    "frobenius": "Frobenius error",
+    "coverage": "Coverage",
+    "width": "Width",
+    "false_rejections": "False rejections",
+}
+INTERVALS = {
+    ("both", "unregularized"): "unpenalized",
+    ("paper", "regularized"): "paper's",
+    ("default", "regularized"): "penalized, default",
+}
+
+
+def _cells(rows: pd.DataFrame, metric: str) -> pd.Series:
+    """Ours, then in brackets the published figure if there is one, else the Monte Carlo error."""
+    beside = rows.get(f"published_{metric}", rows[f"{metric}_se"])
+    ours = rows[metric].map("{:.3f}".format).where(rows[metric].notna(), "")
+    return ours + beside.map(" ({:.3f})".format).where(beside.notna(), "")
+
+
+def _table(
+    caption: str,
+    rows: pd.DataFrame,
+    keys: Sequence[str],
+    metrics: Sequence[str],
+    across: str | None = None,
+) -> Table:
+    """With `across`, each of its values gets a column for each metric."""
+    index = [*keys, across] if across else list(keys)
+    shown = pd.DataFrame({NAMES[metric]: _cells(rows, metric) for metric in metrics})
+    shown = shown.set_axis(pd.MultiIndex.from_frame(rows[index]))
+    if across:
+        blocks = {level: shown.xs(level, level=across) for level in rows[across].unique()}
+        shown = pd.DataFrame(
+            {f"{name}, {level}": block[name] for name in shown for level, block in blocks.items()}
+        )
+    numbers = [
+        name
+        for metric in metrics
+        for name in (metric, f"{metric}_se", f"published_{metric}")
+        if name in rows
+    ]
+    counts = ["replicates", "failed"]
+    if not across:
+        shown["Failed"] = rows["failed"].to_numpy()
+    shown = shown.reset_index().rename(columns={"estimator": "Estimator", "variant": "Fit"})
+    return Table(
+        f"{caption} {rows['replicates'].max():,} replicates.",
+        shown,
+        rows[[*index, *numbers, *counts]],
+    )
+
+
+def interval_rows(main: pd.DataFrame) -> pd.DataFrame:
+    names = [INTERVALS.get(key) for key in zip(main["preset"], main["estimator"], strict=True)]
+    return main.assign(intervals=names)[main["tuning"].isin(["cv", "none"])].dropna(
+        subset="intervals"
+    )
+
+
+def _main_tables(main: pd.DataFrame) -> dict[str, Table]:
+    compared = with_published(by_cross_validation(main, "paper"))
+    default = by_cross_validation(main, "default")
+    cell, rates, errors = ("p", "n"), ("tpr", "fpr"), ("mse_alpha_x1000", "mse_theta")
+    rules = main[(main["estimator"] == "regularized") & (main["preset"] == "default")]
+    trouble = main.groupby(list(cell)).agg(
+        fits=("replicates", "sum"),
+        failed_fits=("failed", "sum"),
+        replicates_with_constant_responses=("with_constant_responses", "max"),
+    )
+    return {
+        "table1": _table(
+            "Table 1. Mean squared errors with the paper's preset; published in brackets.",
+            compared,
+            cell,
+            errors,
+            "estimator",
+        ),
+        "table2": _table(
+            "Table 2. Selection with the paper's preset; published in brackets.",
+            compared[compared["tuning"] == "cv"],
+            cell,
+            rates,
+            "estimator",
+        ),
+        "disagreements": disagreement_table(compared),
+        "default": _table(
+            "The default settings, on the same data; Monte Carlo errors in brackets.",
+            default[default["tuning"] == "cv"],
+            cell,
+            (*errors, *rates),
+            "estimator",
+        ),
+        "coverage": _table(
+            "95% intervals of the non-zero coefficients; Monte Carlo errors in brackets. A dropped term is a miss.",
+            interval_rows(main),
+            cell,
+            ("coverage", "width"),
+            "intervals",
+        ),
+        "tuning": _table(
+            "Tuning rules on the default adaptive lasso path; Monte Carlo errors in brackets.",
+            rules,
+            cell,
+            rates,
+            "tuning",
+        ),
+        "failures": plain_table("Failed fits and constant responses.", trouble.reset_index()),
+    }
+
+
+def simulation_tables(summaries: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
+    """The tables for these experiments. Each has one under its own name, but "main" has several."""
+    tables: dict[str, Table] = {}
+    fits = ("p", "n", "variant", "estimator")
+    for experiment, rows in summaries.items():
+        if experiment == "main":
+            tables |= _main_tables(rows)
+            continue
+        if experiment == "terms":
+            rows = by_cross_validation(rows, "default")
+        caption, keys, metrics = {
+            "terms": (
+                "More similarities without an effect",
+                ("p", "n", "K", "estimator"),
+                ("mse_alpha_x1000", "mse_theta", "tpr", "fpr", "frobenius"),
+            ),
+            "baselines": (
+                "Against Ising estimators that ignore the similarities, each at its best penalty",
+                ("p", "n", "estimator"),
+                ("frobenius",),
+            ),
+            "blanks": (
+                "10% of the cells missing at random",
+                fits,
+                ("coverage", "mse_alpha_x1000", "mse_nonzero_x1000", "mse_theta", "frobenius"),
+            ),
+            "groups": (
+                "Rows dependent within groups of four",
+                fits,
+                ("coverage", "width", "false_rejections"),
+            ),
+            "covariate": (
+                "A shared covariate and no interaction",
+                fits,
+                ("false_rejections", "fpr"),
+            ),
+        }[experiment]
+        tables[experiment] = _table(
+            f"{caption}; Monte Carlo errors in brackets.", rows, keys, metrics
+        )
+    return tables

@@ -1,0 +1,1 @@
+"""The downloader, and one module per outside source."""

@@ -1,0 +1,36 @@
+"""Where the roll calls and the legislators are. The Snakefile reads this, so it imports little."""
+
+from collections.abc import Mapping
+
+from isingreg.messages import InputError
+
+SENATE = "https://www.senate.gov/legislative/LIS"
+VOTEVIEW = "https://voteview.com/static/data/out"
+LEGISLATORS = "https://raw.githubusercontent.com/unitedstates/congress-legislators"
+
+
+def vote_list_url(congress: int, session: int) -> str:
+    return f"{SENATE}/roll_call_lists/vote_menu_{congress}_{session}.xml"
+
+
+def vote_url(congress: int, session: int, number: int) -> str:
+    return f"{SENATE}/roll_call_votes/vote{congress}{session}/vote_{congress}_{session}_{number:05}.xml"
+
+
+def voteview_url(congress: int, chamber: str, kind: str) -> str:
+    return f"{VOTEVIEW}/{kind}/{chamber[0].upper()}{congress}_{kind}.csv"
+
+
+def legislators_url(commit: str, file: str) -> str:
+    return f"{LEGISLATORS}/{commit}/{file}.yaml"
+
+
+def commit_for(congress: int, commits: Mapping[str, str]) -> str:
+    """The Congress's own commit, or else the next later one, whose historical file has its members."""
+    later = [number for number in map(int, commits) if number >= congress]
+    if not later:
+        raise InputError(
+            f"No commit of unitedstates/congress-legislators is pinned for Congress {congress}. Add one "
+            f"from that Congress's time to the config, as legislators: {{{congress}: <40 hex digits>}}."
+        )
+    return commits[str(min(later))]

@@ -1,0 +1,1 @@
+"""From each source's raw files to the plain files of a study."""

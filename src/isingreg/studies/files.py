@@ -1,0 +1,56 @@
+"""A user's own study, from their own files."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from isingreg.io.plain import checksum
+from isingreg.io.study import Study
+from isingreg.io.table import read_table
+from isingreg.io.user_relations import relation_of
+from isingreg.io.user_tables import attributes_of, responses_of, row_columns_of
+from isingreg.messages import InputError
+from isingreg.model.inputs.labels import loosely
+from isingreg.model.inputs.limits import require_memory_to_fit
+
+
+def study_from_files(
+    responses: str,
+    attributes: str | None = None,
+    matrices: Mapping[str, str] | None = None,
+    kinds: Mapping[str, str] | None = None,
+    covariates: str | None = None,
+    groups: str | None = None,
+) -> Study:
+    matrices, kinds = matrices or {}, dict(kinds or {})
+    if attributes is None and not matrices:
+        raise InputError(
+            "Nothing says how the responses are alike. Give attributes, a matrix, or both."
+        )
+    paths = [
+        path for path in (responses, attributes, *matrices.values(), covariates, groups) if path
+    ]
+    tables = {path: read_table(Path(path)) for path in paths}
+
+    mentioned: set[str] = set()
+    for path in filter(None, (attributes, *matrices.values())):
+        cells = tables[path].cells
+        mentioned.update(map(loosely, cells.iloc[:, :2].to_numpy().ravel()))
+        if path != attributes and cells.shape[1] > 3:
+            mentioned.update(map(loosely, cells.columns[-len(cells) :]))
+    answers = responses_of(tables[responses], mentioned)
+    names, rows = answers.columns, answers.index
+    require_memory_to_fit(*answers.shape, max(len(matrices), 1))
+
+    return Study(
+        responses=answers,
+        attributes=attributes_of(tables[attributes], names, kinds)
+        if attributes
+        else pd.DataFrame(index=names),
+        kinds=kinds,
+        relations={term: relation_of(tables[path], names, term) for term, path in matrices.items()},
+        covariates=row_columns_of(tables[covariates], rows, numbers=True) if covariates else None,
+        groups=row_columns_of(tables[groups], rows, numbers=False) if groups else None,
+        checksums={path: checksum(Path(path)) for path in paths},
+    )

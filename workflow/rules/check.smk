@@ -1,0 +1,68 @@
+localrules:
+    check,
+    publish,
+
+
+rule gather_replicates:
+    input:
+        batches=batches.first_batch_files(rules.simulate_batch.output.batch, config["simulation"]),
+    output:
+        replicates="results/simulation/first_replicates.csv",
+    log:
+        "results/logs/gather_replicates.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **step("gather_replicates", lambda _: batches.CHECKED_REPLICATES),
+    shell:
+        RUN_STEP
+
+
+use rule gather_replicates as gather_checked_replicates with:
+    input:
+        batches=batches.checked_batch_files(rules.simulate_batch.output.batch),
+    output:
+        replicates="results/simulation/checked_replicates.csv",
+    log:
+        "results/logs/gather_checked_replicates.log",
+
+
+# Neither rule has an output, so each runs whenever it is asked for.
+rule check:
+    input:
+        studies=targets.checked(),
+        replicates=rules.gather_checked_replicates.output.replicates,
+    log:
+        "results/logs/check.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **step("check", lambda _: {"reports": config["reports"]}),
+    shell:
+        RUN_STEP
+
+
+rule publish:
+    input:
+        page=rules.render_index.output.page,
+        files=lambda _: targets.published(),
+    log:
+        "results/logs/publish.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **step("publish", lambda _: {"reports": config["reports"], "contents": targets.contents()}),
+    shell:
+        RUN_STEP
