@@ -52,7 +52,6 @@ def read_csv(path: Path, *, labels: int | None = 0) -> pd.DataFrame:
         converters=dict.fromkeys(range(len(header) if labels is None else labels), str),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     return _on_text(table.set_axis(list(header), axis=1), unshield)
 

@@ -26,7 +26,7 @@ def relation_of(table: Table, responses: pd.Index, term: str) -> pd.DataFrame:
         )
         is_square = named == len(responses) and cells.shape[1] - len(cells) in (0, 1)
         if is_square or not (is_list or (cells.shape[1] <= 3 < len(responses))):
-            matrix = _from_square(table, responses, named)
+            matrix = _from_square(table, responses)
         else:
             matrix = _from_pairs(table, pairs, responses)
         return pd.DataFrame(clean_matrix(matrix, term), responses, responses, copy=False)
@@ -61,9 +61,13 @@ def _numbers(table: Table, cells: pd.DataFrame) -> Floats:
     )
 
 
-def _from_square(table: Table, responses: pd.Index, named: int) -> Floats:
+def _is_entry(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+\d.,eE]+", cell))
+
+
+def _from_square(table: Table, responses: pd.Index) -> Floats:
     cells, p = table.cells, len(responses)
-    if cells.shape == (p - 1, p) and named < p:
+    if cells.shape == (p - 1, p) and all(map(_is_entry, cells.columns)):
         cells, columns = _header_as_row(cells), None
         rows = None
     else:

@@ -118,6 +118,7 @@ def compute_path(
         extend([whole, *in_folds], further)
         lambdas, extensions = np.concatenate([lambdas, further]), extensions - 1
 
+    whole.points[0] = start  # exactly: single precision may let a term in by a rounding error
     return Path(
         design=design,
         weights=weights,

@@ -25,7 +25,7 @@ def table_three(senate: FitResult) -> Table:
         "Term": data.index,
         "Published": with_intervals(data, "published_"),
         "Reproduced": with_intervals(data),
-        "Difference": data["difference"].map(number).to_numpy(),
+        "Difference": data["difference"].round(3).map(number).to_numpy(),
     }
     return Table("Table 3. Senate votes: estimates with 95% intervals.", pd.DataFrame(shown), data)
 

@@ -11,11 +11,11 @@ from isingreg.model.solver.simd import (
     LANES,
     Lanes,
     load,
-    store,
     maximum,
     minimum,
     nearest_whole,
     power_of_two,
+    store,
     zeros,
 )
 

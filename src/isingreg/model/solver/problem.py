@@ -81,7 +81,7 @@ class Problem:
         count = int(working.sum())
         failures = follow_path(
             self.rows,
-            self._expansion(start),
+            self.expansion_at(start),
             screen,
             count,
             weights,
@@ -100,7 +100,7 @@ class Problem:
 
     def slopes(self, point: Floats) -> Floats:
         """The gradient of the coefficients, at a fraction of the cost of `curvature`."""
-        expansion = self._expansion(point)
+        expansion = self.expansion_at(point)
         expand(
             self.rows,
             expansion,
@@ -112,13 +112,13 @@ class Problem:
         return expansion.derivatives.gradient[: len(self.cells.x)]
 
     def curvature(self, point: Floats) -> Curvature:
-        expansion = self._expansion(point)
+        expansion = self.expansion_at(point)
         terms = np.arange(len(self.cells.x))
         expand(self.rows, expansion, terms, terms, True, False)
         gradient, _, cross, blocks = expansion.derivatives
         return Curvature(gradient, blocks, cross, expansion.coupling, expansion.reduced.hessian)
 
-    def _expansion(self, point: Floats) -> Expansion:
+    def expansion_at(self, point: Floats) -> Expansion:
         n_terms, p, _ = self.cells.x.shape
         q = len(self.cells.z)
         square, wide, blocks = (n_terms, n_terms), (n_terms, p * q), (p, q, q)

@@ -23,7 +23,7 @@ class Screen(NamedTuple):
 @helper
 def outsiders_are_zero(screen: Screen, count: int, penalty: Floats, moved: float) -> bool:
     """Whether the terms outside are still optimal at zero, after the predictor moved this far."""
-    for k in screen.order[count:]:  # noqa: SIM110, Numba has no generators
+    for k in screen.order[count:]:
         if abs(screen.slopes[k]) + screen.lipschitz * moved >= penalty[k]:
             return False
     return True

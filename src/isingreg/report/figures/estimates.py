@@ -77,7 +77,16 @@ def draw_path(ax: Axes, path: pd.DataFrame | None, chosen: float) -> Axes:
     ]
     if lines:
         names = [f" {label(path.columns[k])}" for k in named]  # a leading "_" would hide a label
-        ax.legend(lines, names, loc="upper left", fontsize=8, framealpha=0.8, edgecolor="none")
+        ax.legend(
+            lines,
+            names,
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+            fontsize=8,
+            frameon=False,
+            handlelength=1.4,
+            handletextpad=0.2,
+        )
     ax.set_ylabel("Coefficient")
     return _mark_choice(ax, steps, chosen)
 

@@ -12,9 +12,14 @@ from isingreg.report.figures.canvas import figure_of, label, new_axes
 from isingreg.report.figures.network import network_figure
 
 
+def _label_width(terms: pd.Index) -> float:
+    """In inches, with a margin."""
+    return 0.3 + 0.08 * max(len(label(term)) for term in terms)
+
+
 def forest_axes(summary: pd.DataFrame) -> Axes:
     terms = estimates.forest_terms(summary).index
-    left = 0.3 + 0.08 * max(len(label(term)) for term in terms)
+    left = _label_width(terms)
     return new_axes(5.0 + left, 1.3 + 0.27 * len(terms), left)
 
 
@@ -26,13 +31,19 @@ def fit_figures(result: FitResult) -> dict[str, Callable[[], Figure]]:
     """Each is drawn only when it is called."""
     summary, details, chosen = result.coefficients, result.details, result.info["lambda"]
 
+    legend = 0.3 + _label_width(summary.index)
+
     def plain(draw: Callable[..., Axes], *data: object) -> Callable[[], Figure]:
         return lambda: figure_of(draw(new_axes(), *data))
 
     return {
         "forest": lambda: figure_of(estimates.draw_forest(forest_axes(summary), summary)),
         "network": lambda: network_figure(details["strongest_pairs"]),
-        "path": plain(estimates.draw_path, _by_lambda(details["path"]), chosen),
+        "path": lambda: figure_of(
+            estimates.draw_path(
+                new_axes(4.4 + legend, right=legend), _by_lambda(details["path"]), chosen
+            )
+        ),
         "cross_validation": plain(estimates.draw_cv_curve, _by_lambda(details["cv_curve"]), chosen),
         "main_effects": plain(estimates.draw_main_effects, result.main_effects),
         "calibration": plain(fit_checks.draw_calibration, details["calibration"]),

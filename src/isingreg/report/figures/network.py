@@ -11,6 +11,7 @@ from isingreg.model.arrays import Floats
 from isingreg.report.figures.canvas import BLUE, VERMILION, label, say_instead
 
 MOST_NODES = 120
+INK = 60  # full-strength lines that the circle can hold; with more, all get thinner
 BEND = 0.45  # how far out a chord's control point lies, relative to its middle
 
 
@@ -65,7 +66,10 @@ def _draw(ax: Axes, names: pd.Index, pairs: pd.DataFrame) -> None:
     )
     ax.add_collection(
         LineCollection(
-            curves, colors=colors, linewidths=0.35 + 1.8 * strength, rasterized=len(pairs) > 1000
+            curves,
+            colors=colors,
+            linewidths=0.3 + 1.8 * strength * min(1, INK / np.sum(strength**2)),
+            rasterized=len(pairs) > 1000,
         )
     )
     ax.plot(*places.T, "o", color="#333333", markersize=2.5)

@@ -1,0 +1,51 @@
+"""The problems that the benchmarks share, and how they are timed."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from isingreg.io.study import Study
+from isingreg.simulation.replicate import simulate
+from isingreg.simulation.truth import paper_truth
+from isingreg.sources.download import Downloader
+from isingreg.studies.cleaning import CleaningRule
+from isingreg.studies.senate import senate_study
+from isingreg.studies.terms import build_similarities
+
+CONFIG = yaml.safe_load((Path(__file__).parents[1] / "config" / "config.yaml").read_text())
+
+Case = tuple[np.ndarray, np.ndarray]  # responses (n, p) and matrices (K, p, p)
+
+
+def senate() -> Study:
+    downloader = Downloader.from_config(CONFIG["downloads"])
+    pins = CONFIG["studies"]["senate"]["pinned"]
+    return senate_study(
+        {role: downloader.fetch(**pin) for role, pin in pins.items()}, CleaningRule()
+    )
+
+
+def senate_case() -> Case:
+    study = senate()
+    return study.responses.to_numpy(), np.array(
+        list(build_similarities(study, "senate").matrices.values()), dtype=float
+    )
+
+
+def simulated_case(n: int = 400, p: int = 200, n_terms: int = 20) -> Case:
+    truth = paper_truth(p, n_terms)
+    return simulate(truth, n, np.random.default_rng(0)), np.array(truth.matrices)
+
+
+def seconds(*works: Callable[[], object], repeats: int = 9) -> list[float]:
+    """Each one's best time. They take turns, so that a slow spell of the machine hits all alike."""
+    best = [np.inf] * len(works)
+    for _ in range(repeats):
+        for place, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            best[place] = min(best[place], time.perf_counter() - start)
+    return best

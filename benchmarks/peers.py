@@ -1,0 +1,108 @@
+"""A whole 10-fold fit on one thread, against other solvers on the same 11 paths of 100 lambdas.
+
+Our time is the whole `fit`: checks, design, weights, paths, held-out scores and intervals. The peers'
+is their paths alone. Usage: `peers.py PYTHON_OF_THE_PEERS`.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+from cases import Case, seconds, senate_case, simulated_case
+from scipy.special import log_expit
+from sklearn.model_selection import KFold
+
+from isingreg import IsingSimilarityRegression
+from isingreg.model.data import Data
+from isingreg.model.path import COARSE_TOLERANCE, GRID_SIZE
+
+FOLDS = KFold(10, shuffle=True, random_state=0)
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+
+
+def objectives(case: Case, rows: np.ndarray, path: np.ndarray, penalties: np.ndarray) -> np.ndarray:
+    """`path` has a row per lambda: the main effects, then the coefficients."""
+    responses = case[0][rows].astype(float)
+    sums = np.einsum("kjl,il->ijk", case[1], responses, optimize=True)
+    main_effects, alphas = np.split(path, [responses.shape[1]], axis=1)
+    losses = [
+        -log_expit((2 * responses - 1) * (theta + sums @ alpha)).mean()
+        for theta, alpha in zip(main_effects, alphas, strict=True)
+    ]
+    return losses + np.sum(penalties * np.abs(alphas), axis=1)
+
+
+def our_path(case: Case, rows: np.ndarray, weights: np.ndarray, lambdas: np.ndarray) -> np.ndarray:
+    """At the coarsest tolerance that a fit uses."""
+    design = Data.complete(case[0] == 1, list(case[1])).design()
+    problem = design.problem(design.counts_in(np.flatnonzero(rows)))
+    points, _ = problem.solve_path(
+        design.independence_point(), weights / design.x_scale, lambdas, COARSE_TOLERANCE
+    )
+    return np.array([[*fit.main_effects, *fit.alpha] for fit in map(design.coefficients, points)])
+
+
+def compare(name: str, case: Case, python: str) -> None:
+    responses, matrices = case
+
+    def fit() -> IsingSimilarityRegression:
+        return IsingSimilarityRegression(matrices, cv=FOLDS, n_jobs=1).fit(responses)
+
+    model = fit()
+    with mock.patch.multiple("isingreg.model.path", COARSE_TOLERANCE=1e-12, FINE_TOLERANCE=1e-12):
+        shift = np.abs(fit().coef_ - model.coef_).max()
+    weights, lambdas = (
+        1 / model.summary()["full_estimate"].abs().to_numpy(),
+        model.path_.index.to_numpy()[:GRID_SIZE],
+    )
+    everything = np.arange(len(responses))
+    trainings = [
+        everything >= 0,
+        *(np.isin(everything, train) for train, _ in FOLDS.split(responses)),
+    ]
+
+    (before,) = seconds(fit)
+    with tempfile.TemporaryDirectory() as folder:
+        problem, answer = Path(folder, "problem.npz"), Path(folder, "answer.npz")
+        np.savez(
+            problem,
+            responses=responses * 1.0,
+            matrices=matrices,
+            weights=weights,
+            lambdas=lambdas,
+            trainings=trainings,
+        )
+        script = Path(__file__).with_name("peer_paths.py")
+        subprocess.run([python, script, problem, answer], check=True, env=os.environ | ONE_THREAD)
+        peers = dict(np.load(answer))
+    ours = (before + seconds(fit)[0]) / 2
+
+    print(f"{name}: isingreg {ours:.3f} s; estimates within {shift:.0e} of a fit at full precision")
+    for peer in ("adelie", "glum", "scikit-learn"):
+        print(
+            f"  {peer}: {peers[f'{peer}_seconds']:.1f} s, {peers[f'{peer}_seconds'] / ours:.0f} times ours"
+        )
+    penalties = np.outer(lambdas, weights)
+    gaps = np.array(
+        [
+            objectives(case, rows, theirs, penalties)
+            - objectives(case, rows, our_path(case, rows, weights, lambdas), penalties)
+            for rows, theirs in zip(trainings, peers["adelie_paths"], strict=True)
+        ]
+    )
+    step = [min(model.path_.index.get_loc(model.lambda_), GRID_SIZE - 1)]
+    both = np.array([peers["adelie_paths"][0, step[0]], [*model.main_effects_, *model.coef_]])
+    theirs, estimate = objectives(case, trainings[0], both, penalties[step])
+    print(f"  adelie's layout: {peers['layout']}. Its objective minus ours:")
+    print(
+        f"  at the estimate {theirs - estimate:.1e}; over all solves, mean {gaps.mean():.1e}, least {gaps.min():.1e}"
+    )
+
+
+if __name__ == "__main__":
+    compare("Senate", senate_case(), sys.argv[1])
+    compare("n = 400, p = 200, K = 20", simulated_case(), sys.argv[1])

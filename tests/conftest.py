@@ -1,0 +1,40 @@
+import os
+
+import pytest
+from helpers import CONFIG, MIRRORS, require
+from hypothesis import settings
+
+from isingreg.sources.download import Downloader
+
+# For subprocesses too: no test may reach a real host.
+os.environ["ISINGREG_OFFLINE"] = "1"
+os.environ["no_proxy"] = "127.0.0.1,localhost"
+os.environ["MPLBACKEND"] = "agg"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def sources(tmp_path_factory):
+    """An offline downloader over the real source files."""
+    return Downloader(tmp_path_factory.mktemp("cache"), MIRRORS, client=None)
+
+
+@pytest.fixture(scope="session")
+def source_file(sources):
+    def fetch(url, sha256=None):
+        require(
+            sources.find(url),
+            f"no copy of {url} in ISINGREG_MIRROR, ../shared/mirror or downloads/",
+        )
+        return sources.fetch(url, sha256)
+
+    return fetch
+
+
+@pytest.fixture(scope="session")
+def pinned_files(source_file):
+    return lambda study: {
+        role: source_file(**pin) for role, pin in CONFIG["studies"][study]["pinned"].items()
+    }

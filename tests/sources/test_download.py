@@ -1,0 +1,175 @@
+import gzip
+import hashlib
+import threading
+import time
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
+
+import pytest
+
+from isingreg import InputError
+from isingreg.io.atomic import write_bytes
+from isingreg.pipeline.needs import why_unreachable
+from isingreg.sources.download import Downloader, local_name
+from isingreg.sources.network import Client, Manners, Unreachable
+
+BODY = b"<votes>1</votes>"
+QUICK = Manners(interval=0, timeout=2, attempts=3, backoff=0, largest=5000)
+
+
+def answer(status=200, body=BODY, **headers):
+    return status, body, {name.replace("_", "-"): value for name, value in headers.items()}
+
+
+@pytest.fixture
+def host():
+    """A loopback server that gives its `answers` in turn, and repeats the last."""
+    state = SimpleNamespace(answers=[answer()], seen=[])
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            state.seen.append(self.headers)
+            status, body, headers = state.answers[min(len(state.seen), len(state.answers)) - 1]
+            if status is None:
+                threading.Event().wait(0.5)
+                return
+            self.send_response(status)
+            for name, value in ({"Content-Length": len(body)} | headers).items():
+                self.send_header(name, value)
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        state.url = f"http://127.0.0.1:{server.server_port}/data/vote.xml"
+        yield state
+        server.shutdown()
+
+
+@pytest.fixture
+def downloader(tmp_path):
+    return Downloader(
+        tmp_path / "cache",
+        [tmp_path / "mirror"],
+        Client(tmp_path / "stamps", "lab@example.org", QUICK),
+    )
+
+
+@pytest.fixture
+def sleeps(monkeypatch):
+    asked = []
+    monkeypatch.setattr(time, "sleep", asked.append)
+    return asked
+
+
+def cached(downloader):
+    return [path for path in downloader.cache.rglob("*") if path.is_file()]
+
+
+def test_a_file_is_fetched_once_under_a_descriptive_name(host, downloader):
+    for _ in range(2):
+        assert downloader.fetch(host.url, hashlib.sha256(BODY).hexdigest()).read_bytes() == BODY
+    (request,) = host.seen
+    assert request["User-Agent"].startswith("isingreg/")
+    assert "lab@example.org" in request["User-Agent"]
+
+
+def test_the_cache_comes_before_a_mirror_and_a_mirror_before_the_network(host, downloader):
+    in_mirror = downloader.mirrors[0] / local_name(host.url)
+    write_bytes(in_mirror, b"<first/>")
+    assert downloader.fetch(host.url).read_bytes() == b"<first/>"
+    write_bytes(in_mirror, b"<second/>")
+    assert downloader.fetch(host.url).read_bytes() == b"<first/>"
+    assert not host.seen
+
+
+@pytest.mark.parametrize("in_mirror", [False, True])
+def test_a_wrong_checksum_is_an_error_that_leaves_no_file(host, downloader, in_mirror):
+    if in_mirror:
+        write_bytes(downloader.mirrors[0] / local_name(host.url), BODY)
+    with pytest.raises(InputError, match="checksum") as caught:
+        downloader.fetch(host.url, "0" * 64)
+    assert not isinstance(caught.value, Unreachable)
+    assert not cached(downloader)
+
+
+@pytest.mark.parametrize(
+    ("given", "message", "requests"),
+    [
+        (answer(body=b"<!DOCTYPE html><html>Not found</html>"), "HTML page", 1),
+        (answer(403), "403", 1),
+        (answer(404), "404", 1),
+        (answer(503), "503.*3 attempts", 3),
+        (answer(429, Retry_After="9000"), "asks to wait 9000", 1),
+        (answer(Content_Length=999), "cut off", 3),
+        (answer(body=BODY[:-3]), "cut off or damaged", 1),
+        (answer(body=b""), "empty", 1),
+        (
+            answer(body=gzip.compress(b" " * 10**6), Content_Encoding="gzip"),
+            "larger than the cap",
+            1,
+        ),
+        (answer(body=b'<!DOCTYPE v [<!ENTITY a "b">]><v>&a;</v>'), "entities", 1),
+    ],
+)
+def test_a_bad_answer_is_a_clear_error_and_is_never_cached(
+    host, downloader, given, message, requests
+):
+    host.answers = [given]
+    with pytest.raises(Unreachable, match=message):
+        downloader.fetch(host.url)
+    assert len(host.seen) == requests
+    assert not cached(downloader)
+
+
+def test_a_silent_host_times_out(host, downloader):
+    host.answers = [answer(None)]
+    downloader.client = replace(downloader.client, manners=replace(QUICK, timeout=0.05, attempts=1))
+    with pytest.raises(Unreachable, match="ReadTimeout"):
+        downloader.fetch(host.url)
+
+
+def test_retries_back_off_and_honor_retry_after(host, downloader, sleeps):
+    host.answers = [answer(500), answer(502), answer(429, Retry_After="40"), answer()]
+    downloader.client = replace(downloader.client, manners=replace(QUICK, attempts=4, backoff=1))
+    assert downloader.fetch(host.url).read_bytes() == BODY
+    assert [seconds for seconds in sleeps if seconds] == [1, 2, 40]
+
+
+def test_requests_are_spaced_across_redirects_and_clients(host, tmp_path, sleeps):
+    host.answers = [answer(302, Location="/moved.xml"), answer()]
+    for _ in range(2):
+        Client(tmp_path, manners=replace(QUICK, interval=1000)).get(host.url)
+    assert sleeps == [pytest.approx(1000, abs=100)] * 2
+    assert Manners().interval >= 0.5
+
+
+def test_a_refresh_fetches_once_and_a_failed_one_keeps_the_old_copy(host, downloader):
+    write_bytes(downloader.mirrors[0] / local_name(host.url), b"<old/>")
+    downloader.fetch(host.url)
+    host.answers = [answer(404), answer()]
+    with pytest.raises(Unreachable):
+        downloader.fetch(host.url, refresh="2020-01-01")
+    assert downloader.fetch(host.url).read_bytes() == b"<old/>"
+    for _ in range(2):
+        assert downloader.fetch(host.url, refresh="2020-01-01").read_bytes() == BODY
+    assert len(host.seen) == 2
+
+
+def test_offline_nothing_is_asked_and_the_message_says_what_to_do(host, tmp_path, monkeypatch):
+    monkeypatch.setenv("ISINGREG_MIRROR", str(tmp_path / "mirror"))
+    config = {"downloads": {"cache": str(tmp_path), "mirrors": []}, "legislators": {}}
+    entry = {"pinned": {"votes": {"url": host.url, "sha256": hashlib.sha256(BODY).hexdigest()}}}
+    assert "set ISINGREG_MIRROR" in why_unreachable(entry, config)
+    assert not host.seen
+    monkeypatch.setenv("ISINGREG_OFFLINE", "0")
+    assert why_unreachable(entry, config) is None
+
+
+def test_an_address_cannot_leave_the_cache():
+    with pytest.raises(InputError):
+        local_name("https://example.org/%2e%2e/%2e%2e/x")

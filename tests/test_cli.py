@@ -1,0 +1,198 @@
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, stacked_glm
+from numpy.testing import assert_allclose
+
+from isingreg import __version__, similarity_matrices
+from isingreg.cli import main
+
+RESPONSES, ATTRIBUTES = ROOT / "examples" / "responses.csv", ROOT / "examples" / "attributes.csv"
+COLUMNS = "term,estimate,std_error,ci_low,ci_high,full_estimate,full_std_error,full_ci_low,full_ci_high,full_p_value"
+
+
+def arguments(out, *more, responses=RESPONSES, attributes=ATTRIBUTES):
+    return list(map(str, ["fit", responses, "--attributes", attributes, "--out", out, *more]))
+
+
+def files_in(folder):
+    return {
+        path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
+
+
+def test_a_fit_with_every_input_equals_statsmodels(tmp_path, capsys):
+    rng = np.random.default_rng(0)
+    people = pd.RangeIndex(1, 401, name="person")
+    age, town = (
+        pd.Series(rng.integers(20, 70, 400), people, name="age"),
+        pd.Series(rng.integers(50, size=400), people, name="town"),
+    )
+    age[::-1].to_csv(tmp_path / "age.csv")
+    town.to_csv(tmp_path / "town.csv", index=False)
+    (tmp_path / "pairs.csv").write_text("a,b\nhiking,fishing\nChess,baking\n")
+    more = [
+        "--covariates",
+        tmp_path / "age.csv",
+        "--groups",
+        tmp_path / "town.csv",
+        "--matrix",
+        f"club={tmp_path}/pairs.csv",
+    ]
+    assert (
+        main(arguments(tmp_path / "out", *more, "--kind", "team=category", "--bootstrap", 10)) == 0
+    )
+
+    club = np.zeros((12, 12))
+    club[[0, 7, 8, 10], [7, 0, 10, 8]] = 1
+    matrices = [
+        *similarity_matrices(
+            pd.read_csv(ATTRIBUTES, index_col=0), kinds={"team": "category"}
+        ).values(),
+        club,
+    ]
+    glm = stacked_glm(pd.read_csv(RESPONSES, index_col=0).to_numpy(), np.array(matrices), town, age)
+    table = pd.read_csv(tmp_path / "out" / "coefficients.csv")
+    assert ",".join(table.columns) == COLUMNS
+    assert_allclose(
+        table[["full_estimate", "full_std_error"]].T, [glm.params[:4], glm.bse[:4]], atol=1e-7
+    )
+    printed = capsys.readouterr().out
+    assert re.findall(r"^(\w+) +(category|number|relation)", printed, re.MULTILINE) == [
+        ("setting", "category"),
+        ("team", "category"),
+        ("cost", "number"),
+        ("club", "relation"),
+    ]
+    assert "Report the unpenalized" in printed
+    info = json.loads((tmp_path / "out" / "fit.json").read_text())
+    assert (info["format_version"], info["n"], info["p"], len(info["input_checksums"])) == (
+        1,
+        400,
+        12,
+        5,
+    )
+
+
+def test_one_thread_and_two_write_the_same_bytes(tmp_path):
+    for count in "12":
+        limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), count)
+        command = [sys.executable, "-m", "isingreg", *arguments(tmp_path / count)]
+        subprocess.run(command, env=os.environ | limits, check=True, capture_output=True)
+    assert files_in(tmp_path / "1") == files_in(tmp_path / "2")
+
+
+@pytest.mark.parametrize(
+    "more", [["--tuning", "1e9"], ["--penalty", "none"], ["--tuning", "bic", "--preset", "paper"]]
+)
+def test_a_fit_without_terms_a_path_or_folds_still_has_its_report(tmp_path, more):
+    assert main(arguments(tmp_path, *more)) == 0
+    assert (tmp_path / "report.html").read_text().count("<img") == 6
+    assert pd.read_csv(tmp_path / "coefficients.csv")["estimate"].any() == ("1e9" not in more)
+
+
+def test_odd_names_stay_text(tmp_path):
+    names = {"setting": "=1+1", "team": "<script>", "cost": r"a_b% $\bad{$"}
+    pd.read_csv(ATTRIBUTES).rename(columns=names).to_csv(tmp_path / "odd.csv", index=False)
+    assert (
+        main(arguments(tmp_path, "--kind", "=1+1=category", attributes=tmp_path / "odd.csv")) == 0
+    )
+    assert list(pd.read_csv(tmp_path / "coefficients.csv")["term"]) == [
+        "'=1+1",
+        "<script>",
+        names["cost"],
+    ]
+    page = (tmp_path / "report.html").read_text()
+    assert "<script>" not in page
+    assert "&lt;script&gt;" in page
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        (["--groups", "absent.csv"], "absent.csv: The file cannot be opened"),
+        (["--tuning", "gcv"], "tuning must be"),
+        (["--kind", "cots=number"], "did you mean 'cost'"),
+        (["--kind", "setting=number"], "'hiking' has 'outdoors'"),
+        (["--folds", "500"], "at least 500 rows"),
+        (["--bootstrap", "-1"], "at least 1"),
+    ],
+)
+def test_bad_input_exits_with_2_and_leaves_the_output(tmp_path, capsys, more, message):
+    (tmp_path / "coefficients.csv").write_text("earlier")
+    before = files_in(tmp_path)
+    assert main(arguments(tmp_path, *more)) == 2
+    assert message in capsys.readouterr().err
+    assert files_in(tmp_path) == before
+
+
+def test_an_interrupt_while_writing_leaves_the_output(tmp_path, monkeypatch):
+    main(arguments(tmp_path))
+    before = files_in(tmp_path)
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("isingreg.report.fit_page.fit_page", interrupt)
+    assert main(arguments(tmp_path, "--penalty", "none")) == 130
+    assert files_in(tmp_path) == before
+
+
+def test_the_examples_in_the_readme_and_the_manual_run(tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    readme = (ROOT / "README.md").read_text()
+    (command,) = re.findall(r"^isingreg (fit .*)", readme, re.MULTILINE)
+    assert main(shlex.split(command)) == 0
+    (shown,) = re.findall(r"```text\n(.*?)```", readme, re.DOTALL)
+    assert shown in capsys.readouterr().out
+    for page in (readme, (ROOT / "docs" / "api.md").read_text()):
+        namespace = {}
+        for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+            exec(block, namespace)
+        assert namespace["model"].coef_[0] > 0
+
+
+def pip_install(source, target):
+    flags = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target", target]
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", *flags, source], check=True, capture_output=True
+    )
+
+
+def test_a_wheel_runs_where_its_folder_cannot_be_written(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT],
+        check=True,
+        capture_output=True,
+    )
+    pip_install(next(tmp_path.glob("*.whl")), tmp_path / "site")
+    for cache in list((tmp_path / "site").rglob("__pycache__")):
+        shutil.rmtree(cache)
+        cache.touch()  # a file in the way stops even root, which ignores permissions
+    environment = os.environ | {
+        "PYTHONPATH": str(tmp_path / "site"),
+        "XDG_CACHE_HOME": str(tmp_path / "cache"),
+    }
+    command = [sys.executable, tmp_path / "site" / "bin" / "isingreg", *arguments("out")]
+    subprocess.run(command, env=environment, cwd=tmp_path, check=True, capture_output=True)
+    assert (tmp_path / "out" / "report.html").exists()
+    assert list((tmp_path / "cache").rglob("*.nbi"))
+
+
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a git checkout")
+def test_it_installs_from_a_git_url(tmp_path):
+    pip_install(f"git+{ROOT.as_uri()}", tmp_path)
+    command = [sys.executable, tmp_path / "bin" / "isingreg", "--version"]
+    assert (
+        subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(tmp_path)}, text=True)
+        == f"isingreg {__version__}\n"
+    )
