@@ -25,7 +25,8 @@ def main() -> None:
     print(f"Senate: plain {plain:.3f} s, imputed {imputed:.3f} s, {imputed / plain:.1f} times")
     (resampled,) = seconds(lambda: model.bootstrap(RESAMPLES), repeats=1)
     print(
-        f"Senate: {RESAMPLES} bootstrap fits {resampled:.1f} s, as much as {resampled / plain:.0f} plain fits"
+        f"Senate: {RESAMPLES} bootstrap fits {resampled:.1f} s, as much as {resampled / plain:.0f}"
+        " plain fits"
     )
 
 

@@ -28,10 +28,12 @@ def main() -> None:
         flat.size * (design.n_terms + 8) / hessian / 1e9
     )  # a triangle of products, and four more per term
     print(
-        f"Gradient pass: {moved:.1f} GB/s, {moved / bandwidth:.0%} of a BLAS dot product's {bandwidth:.1f} GB/s"
+        f"Gradient pass: {moved:.1f} GB/s, {moved / bandwidth:.0%} of a BLAS dot product's"
+        f" {bandwidth:.1f} GB/s"
     )
     print(
-        f"Hessian pass: {computed:.1f} GFLOP/s, {computed / rate:.0%} of a BLAS matrix product's {rate:.1f} GFLOP/s"
+        f"Hessian pass: {computed:.1f} GFLOP/s, {computed / rate:.0%} of a BLAS matrix product's"
+        f" {rate:.1f} GFLOP/s"
     )
 
 

@@ -1,4 +1,7 @@
-"""The peers' side of peers.py. It runs in their environment: `peer_paths.py PROBLEM.npz OUT.npz`."""
+"""The peers' side of peers.py.
+
+It runs in their environment: `peer_paths.py PROBLEM.npz OUT.npz`.
+"""
 
 import sys
 import time

@@ -1,7 +1,7 @@
 """A whole 10-fold fit on one thread, against other solvers on the same 11 paths of 100 lambdas.
 
-Our time is the whole `fit`: checks, design, weights, paths, held-out scores and intervals. The peers'
-is their paths alone. Usage: `peers.py PYTHON_OF_THE_PEERS`.
+Our time is the whole `fit`: checks, design, weights, paths, held-out scores and intervals. The
+peers' is their paths alone. Usage: `peers.py PYTHON_OF_THE_PEERS`.
 """
 
 import os
@@ -84,7 +84,8 @@ def compare(name: str, case: Case, python: str) -> None:
     print(f"{name}: isingreg {ours:.3f} s; estimates within {shift:.0e} of a fit at full precision")
     for peer in ("adelie", "glum", "scikit-learn"):
         print(
-            f"  {peer}: {peers[f'{peer}_seconds']:.1f} s, {peers[f'{peer}_seconds'] / ours:.0f} times ours"
+            f"  {peer}: {peers[f'{peer}_seconds']:.1f} s, {peers[f'{peer}_seconds'] / ours:.0f}"
+            " times ours"
         )
     penalties = np.outer(lambdas, weights)
     gaps = np.array(
@@ -99,7 +100,8 @@ def compare(name: str, case: Case, python: str) -> None:
     theirs, estimate = objectives(case, trainings[0], both, penalties[step])
     print(f"  adelie's layout: {peers['layout']}. Its objective minus ours:")
     print(
-        f"  at the estimate {theirs - estimate:.1e}; over all solves, mean {gaps.mean():.1e}, least {gaps.min():.1e}"
+        f"  at the estimate {theirs - estimate:.1e}; over all solves, mean {gaps.mean():.1e}, least"
+        f" {gaps.min():.1e}"
     )
 
 

@@ -37,7 +37,10 @@ def measure(size: tuple[int, int, int]) -> str:
     (first,) = seconds(lambda: model.fit(responses), repeats=1)
     peak, x = megabytes("VmHWM") - before, 8 * responses.size * len(matrices) / 1e6
     best = min([first, *seconds(lambda: model.fit(responses), repeats=int(5 / first))])
-    return f"n, p, K = {size}: {best:.2f} s, peak {peak:,.0f} MB above imports and inputs, {peak / x:.1f} times x"
+    return (
+        f"n, p, K = {size}: {best:.2f} s, peak {peak:,.0f} MB above imports and inputs,"
+        f" {peak / x:.1f} times x"
+    )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""`isingreg fit` on the Senate's files, from process start: the first run, later runs, and imports."""
+"""`isingreg fit` on the Senate's files, from process start: first run, later runs, imports."""
 
 import os
 import subprocess

@@ -16,7 +16,10 @@ from isingreg import __version__, similarity_matrices
 from isingreg.cli import main
 
 RESPONSES, ATTRIBUTES = ROOT / "examples" / "responses.csv", ROOT / "examples" / "attributes.csv"
-COLUMNS = "term,estimate,std_error,ci_low,ci_high,full_estimate,full_std_error,full_ci_low,full_ci_high,full_p_value"
+COLUMNS = (
+    "term,estimate,std_error,ci_low,ci_high,"
+    "full_estimate,full_std_error,full_ci_low,full_ci_high,full_p_value"
+)
 
 
 def arguments(out, *more, responses=RESPONSES, attributes=ATTRIBUTES):

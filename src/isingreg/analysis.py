@@ -45,7 +45,8 @@ def analyze(
     for term in options.terms or ():
         if term not in matrices:
             raise InputError(
-                f"The fit names the term '{term}', which this study lacks{near_matches(term, matrices)}."
+                f"The fit names the term '{term}', which this study"
+                f" lacks{near_matches(term, matrices)}."
             )
 
     model = IsingSimilarityRegression(

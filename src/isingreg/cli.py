@@ -190,7 +190,8 @@ def _fit(options: argparse.Namespace, notices: list[str]) -> str:
         result.info["advice"],
         *(
             [
-                "If an attribute was taken for the wrong kind, pass --kind NAME=number, category, tag or tags."
+                "If an attribute was taken for the wrong kind, pass --kind NAME=number, category,"
+                " tag or tags."
             ]
             if options.attributes
             else []

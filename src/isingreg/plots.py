@@ -1,4 +1,7 @@
-"""Plots of a fitted `IsingSimilarityRegression`. Each draws on `ax`, or a new figure, and returns the axes."""
+"""Plots of a fitted `IsingSimilarityRegression`.
+
+Each draws on `ax`, or a new figure, and returns the axes.
+"""
 
 from matplotlib import pyplot
 from matplotlib.axes import Axes

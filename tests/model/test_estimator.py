@@ -189,5 +189,8 @@ def test_too_large_a_problem_is_refused_before_it_allocates():
 
 
 def test_the_package_loads_neither_snakemake_nor_matplotlib():
-    code = "import sys; from isingreg import *; print(sorted({'snakemake', 'matplotlib'} & set(sys.modules)))"
+    code = (
+        "import sys; from isingreg import *; print(sorted({'snakemake', 'matplotlib'} &"
+        " set(sys.modules)))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

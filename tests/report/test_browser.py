@@ -13,7 +13,10 @@ from selenium import webdriver
 
 from isingreg.cli import main
 
-FLAGS = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+FLAGS = (
+    "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    " disable-component-update disable-sync"
+)
 PAGES = ["fresh", "index.html", "senate/report.html", "beetles/report.html", "digits/report.html"]
 
 

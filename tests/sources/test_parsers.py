@@ -25,9 +25,12 @@ COMMIT = "a" * 40
 PAGE = """
 <table><tr><th>Party</th><th>Senators</th></tr><tr><td>A</td><td>2</td></tr></table>
 <table class="wikitable">
-<tr><th>State</th><th>Portrait</th><th>Senator</th><th colspan="2">Party</th><th>Born</th><th>Occupation(s)</th></tr>
-<tr><td rowspan="2"><a>New Mexico</a></td><td><img></td><th><span class="sortkey">One, A</span>Senator Óne Jr.</th>
-<td></td><td>A<sup class="reference">[2]</sup></td><td><span style="display:none">(1950-01-02)</span> January 2, 1950</td>
+<tr><th>State</th><th>Portrait</th><th>Senator</th><th colspan="2">Party</th>
+<th>Born</th><th>Occupation(s)</th></tr>
+<tr><td rowspan="2"><a>New Mexico</a></td><td><img></td>
+<th><span class="sortkey">One, A</span>Senator Óne Jr.</th>
+<td></td><td>A<sup class="reference">[2]</sup></td>
+<td><span style="display:none">(1950-01-02)</span> January 2, 1950</td>
 <td><a>Lawyer</a><sup class="reference">[3]</sup><br>U.S. Navy officer</td></tr>
 <tr><td></td><th>Senator Two</th><td colspan="2">B</td><td>May 6, 1960</td>
 <td rowspan="2"><ul><li>College professor</li><li>Lawyer's aide[a]</li></ul></td></tr>
@@ -65,8 +68,14 @@ def test_the_newest_vote_list_is_read_whole():
 
 
 def write_vote(path, number, result, cast):
-    member = f"<member><member_full>One</member_full><party>D</party><lis_member_id>S1</lis_member_id>{cast}</member>"
-    head = f"<vote_number>{number}</vote_number><vote_date>May 1, 2020, 01:00 PM</vote_date><vote_result>{result}</vote_result>"
+    member = (
+        "<member><member_full>One</member_full><party>D</party>"
+        f"<lis_member_id>S1</lis_member_id>{cast}</member>"
+    )
+    head = (
+        f"<vote_number>{number}</vote_number><vote_date>May 1, 2020, 01:00"
+        f" PM</vote_date><vote_result>{result}</vote_result>"
+    )
     path.write_text(f"<roll_call_vote>{head}<members>{member}</members></roll_call_vote>")
     return path
 

@@ -220,7 +220,10 @@ def test_the_slurm_profile_plans_the_full_size_run(project):
 
 def test_the_workflow_runs_as_a_module(project):
     project.configure({"mine": OWN}, small_simulation(3))
-    module = f"module ising:\n    snakefile: {str(ROOT / 'workflow' / 'Snakefile')!r}\n    config: config\n"
+    module = (
+        f"module ising:\n    snakefile: {str(ROOT / 'workflow' / 'Snakefile')!r}\n    config:"
+        " config\n"
+    )
     (project / "Snakefile").write_text(f"{module}\nuse rule * from ising as ising_*\n")
     project.run("ising_all", snakefile="Snakefile")
     assert_allclose(

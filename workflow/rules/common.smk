@@ -10,7 +10,9 @@ from isingreg.pipeline.targets import Targets
 
 WORKFLOW = Path(str(workflow.current_basedir)).parent
 ENVIRONMENT = str(WORKFLOW / "envs" / "isingreg.yaml")
-USES_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
+USES_CONDA = any(
+    method.name == "CONDA" for method in workflow.deployment_settings.deployment_method
+)
 RUN_STEP = shell_command("python" if USES_CONDA else sys.executable)
 
 # Not `configfile:`, which is skipped when another workflow uses this one as a module.

@@ -61,7 +61,11 @@ rule tabulate_simulation:
     input:
         summary="results/simulation/experiments/main.csv",
     output:
-        tables=[path for name in layout.MAIN_TABLES for path in tables(f"results/simulation/tables/{name}")],
+        tables=[
+            path
+            for name in layout.MAIN_TABLES
+            for path in tables(f"results/simulation/tables/{name}")
+        ],
         preset=captioned("results/simulation/summary.csv", "summary", "simulation"),
         default="results/simulation/summary_default.csv",
     log:

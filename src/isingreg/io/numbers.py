@@ -78,10 +78,12 @@ def _decide(table: Table, column: pd.Series, distinct: list[str], proven: set[st
     if table.delimiter == ";":
         mark = "," if "," in doubtful else "."
         notice(
-            f"{table.path}: '{doubtful}' in column '{column.name}' was read as {_value(doubtful, mark)}."
+            f"{table.path}: '{doubtful}' in column '{column.name}' was read as"
+            f" {_value(doubtful, mark)}."
         )
         return mark
     raise InputError(
-        f"Column '{column.name}' has '{doubtful}' in row {column.index[np.argmax(column == doubtful)]}, where "
-        "the comma could mark decimals or thousands. Use a decimal point and no thousands separator."
+        f"Column '{column.name}' has '{doubtful}' in row"
+        f" {column.index[np.argmax(column == doubtful)]}, where the comma could mark decimals or"
+        " thousands. Use a decimal point and no thousands separator."
     )

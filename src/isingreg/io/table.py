@@ -88,8 +88,9 @@ def _rectangular(rows: list[tuple[int, list[str]]]) -> np.ndarray:
     for place, (line, cells) in enumerate([(0, header), *body]):
         if len(cells) < needed or "".join(cells[len(header) :]).strip():
             raise InputError(
-                f"Line {line} has {counted(len(cells), 'cell')}, but the header has {len(header)}. "
-                "Complete or remove the line, and put quotes around text that contains the separator."
+                f"Line {line} has {counted(len(cells), 'cell')}, but the header has {len(header)}."
+                " Complete or remove the line, and put quotes around text that contains the"
+                " separator."
             )
         grid[place, : len(cells)] = cells[: len(header)]
     return grid

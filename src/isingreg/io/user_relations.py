@@ -56,8 +56,8 @@ def _numbers(table: Table, cells: pd.DataFrame) -> Floats:
     ).isin(BLANK)
     place = int(np.argmax(wrong))
     raise InputError(
-        f"Row {entries.index[place]}, column '{cells.columns[place % cells.shape[1]]}', has '{entries.iloc[place]}'. "
-        "Every entry must be a number, with one kind of decimal mark."
+        f"Row {entries.index[place]}, column '{cells.columns[place % cells.shape[1]]}', has"
+        f" '{entries.iloc[place]}'. Every entry must be a number, with one kind of decimal mark."
     )
 
 
@@ -75,8 +75,9 @@ def _from_square(table: Table, responses: pd.Index) -> Floats:
             cells = cells.iloc[:, 1:]
         if cells.shape[1] - len(cells) not in (0, 1):
             raise InputError(
-                f"The table has {len(cells)} rows and {cells.shape[1]} columns. A relation is a square "
-                "matrix with the responses' names in its header, or a list of pairs of names."
+                f"The table has {len(cells)} rows and {cells.shape[1]} columns. A relation is a"
+                " square matrix with the responses' names in its header, or a list of pairs of"
+                " names."
             )
         rows = pd.Index(cells.iloc[:, 0]) if cells.shape[1] > len(cells) else None
         cells = cells.iloc[:, -len(cells) :]
@@ -89,7 +90,8 @@ def _from_square(table: Table, responses: pd.Index) -> Floats:
                 f"The matrix has no names and {len(cells)} rows, but there are {p} responses."
             )
         notice(
-            f"{table.path} has no names, so its rows and columns were taken in the responses' order."
+            f"{table.path} has no names, so its rows and columns were taken in the responses'"
+            " order."
         )
     else:
         row_order = match(responses, columns if rows is None else rows, "response")
@@ -141,7 +143,8 @@ def _from_pairs(table: Table, cells: pd.DataFrame, responses: pd.Index) -> Float
     for line, (a, b), weight in zip(cells.index[known], ends[known], weights[known], strict=True):
         if np.isnan(weight) or (not np.isnan(matrix[a, b]) and matrix[a, b] != weight):
             raise InputError(
-                f"Row {line} gives '{responses[a]}' and '{responses[b]}' no weight, or a second one. Give one."
+                f"Row {line} gives '{responses[a]}' and '{responses[b]}' no weight, or a second"
+                " one. Give one."
             )
         matrix[a, b] = weight
     return np.nan_to_num(np.where(np.isnan(matrix), matrix.T, matrix))

@@ -74,7 +74,10 @@ def responses_of(table: Table, mentioned: set[str]) -> pd.DataFrame:
 
 
 def attributes_of(table: Table, responses: pd.Index, kinds: dict[str, str]) -> pd.DataFrame:
-    """A row per response, in their order. Other rows are dropped before anything is read from them."""
+    """A row per response, in their order.
+
+    Other rows are dropped before anything is read from them.
+    """
     cells = table.cells
     with about(table.path):
         found = [
@@ -94,7 +97,8 @@ def attributes_of(table: Table, responses: pd.Index, kinds: dict[str, str]) -> p
     for name, column in attributes.items():
         if count := column.isin(["NA", "N/A", "NaN", "#N/A"]).sum():
             notice(
-                f"'NA' in the attribute '{name}' ({counted(count, 'time')}) is a level. If it means missing, leave it empty."
+                f"'NA' in the attribute '{name}' ({counted(count, 'time')}) is a level. If it means"
+                " missing, leave it empty."
             )
     return attributes
 

@@ -134,7 +134,8 @@ def _pair_scores(solution: Solution) -> Floats:
     """The score for giving each pair an interaction of its own, roughly standardized.
 
     A score adds two conditionals that share their noise, hence twice the summed variance. The added
-    1 keeps a single surprise, in a pair that is otherwise predicted perfectly, from topping the list.
+    1 keeps a single surprise, in a pair that is otherwise predicted perfectly, from topping the
+    list.
     """
     design = solution.design
     values = (design.sign + 1) / 2

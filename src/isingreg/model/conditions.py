@@ -47,7 +47,10 @@ def conditions(solution: Solution, matrices: Sequence[Matrix]) -> pd.DataFrame:
 
 
 def _irrepresentability(hessian: Floats, kept: Bools) -> float:
-    """Condition 3 wants this below 1. It has no value unless some terms are kept and some dropped."""
+    """Condition 3 wants this below 1.
+
+    It has no value unless some terms are kept and some dropped.
+    """
     if kept.all() or not kept.any():
         return np.nan
     regression = np.linalg.solve(hessian[np.ix_(kept, kept)], hessian[np.ix_(kept, ~kept)])

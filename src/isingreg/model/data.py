@@ -50,7 +50,7 @@ def number_in_order(values: Ints) -> Ints:
 def interaction_matrix(alpha: Floats, matrices: Sequence[Matrix]) -> Floats:
     """The sum of alpha_k W_k, dense."""
     interactions = np.zeros(matrices[0].shape)
-    for k in np.flatnonzero(alpha):
+    for k in np.flatnonzero(alpha).tolist():
         weighted = alpha[k] * matrices[k]
         interactions += weighted if isinstance(weighted, np.ndarray) else weighted.toarray()
     return interactions

@@ -1,4 +1,4 @@
-"""Estimates that do not exist: terms that cannot be told apart, and terms that separate the data."""
+"""Estimates that do not exist: terms that cannot be told apart, or that separate the data."""
 
 import numpy as np
 from scipy.linalg import eigh

@@ -15,8 +15,8 @@ from isingreg.model.solver.scaling import scale_column
 from isingreg.model.solver.simd import LANES
 from isingreg.model.threads import SERIAL, Workers
 
-# Covariates can separate a rare response within a fold. One held-out cell would then cost an arbitrary
-# amount, so with covariates no held-out probability counts as less than this.
+# Covariates can separate a rare response within a fold. One held-out cell would then cost an
+# arbitrary amount, so with covariates no held-out probability counts as less than this.
 SMALLEST_HELD_OUT_PROBABILITY = 1e-5
 
 

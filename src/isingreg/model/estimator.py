@@ -62,7 +62,7 @@ class IsingSimilarityRegression(BaseEstimator):
     response_flags_ : Series of "constant", "separated" or "" by response
     lambda_ : the chosen lambda, 0 without a penalty
     path_ : DataFrame of alpha by lambda, or None without a penalty
-    cv_curve_ : DataFrame of the held-out log PL per cell by lambda, or None without cross-validation
+    cv_curve_ : DataFrame of the held-out log PL per cell by lambda, or None without folds
     log_pl_, null_log_pl_, pseudo_r2_ : the fit, the fit of main effects alone, and 1 - their ratio
     optimality_residual_ : the largest violation of the optimality conditions
     n_rows_ : how many rows were used
@@ -95,7 +95,7 @@ class IsingSimilarityRegression(BaseEstimator):
         self.progress = progress
 
     def fit(self, Y: Any, y: None = None, *, groups: Any = None, covariates: Any = None) -> Self:
-        """Fit n rows of p yes/no responses. `y` is ignored, as in scikit-learn's other unsupervised models.
+        """Fit n rows of p yes/no responses. `y` only keeps its place for scikit-learn.
 
         `groups` gives each row's group: a group stays in one fold, and the intervals allow for
         dependence within it. `covariates` has a row per row: each response gets its own slopes.
@@ -104,7 +104,7 @@ class IsingSimilarityRegression(BaseEstimator):
             raise InputError(
                 "fit takes the responses alone. Pass groups= and covariates= by keyword."
             )
-        vars(self).pop("warnings_", None)  # a failed refit must not pass for a fitted model
+        self.__dict__.pop("warnings_", None)  # a failed refit must not pass for a fitted model
         with collect_notices(quiet=False) as messages, serial_blas():
             self._prepare(Y, groups, covariates)
             self._solve()
@@ -197,7 +197,7 @@ class IsingSimilarityRegression(BaseEstimator):
         self._settings = replace(settings, always_kept=self._always_kept(inputs.terms))
 
         self.n_rows_, self.n_features_in_ = inputs.data.responses.shape
-        vars(self).pop("feature_names_in_", None)
+        self.__dict__.pop("feature_names_in_", None)
         if isinstance(Y, pd.DataFrame) and all(isinstance(name, str) for name in Y.columns):
             self.feature_names_in_ = Y.columns.to_numpy(dtype=object)
 
@@ -237,8 +237,9 @@ class IsingSimilarityRegression(BaseEstimator):
         self.optimality_residual_ = max(selected.residual, full.residual)
         if not self.optimality_residual_ < LARGEST_RESIDUAL or (path and not path.converged):
             notice(
-                "The solver did not converge, at the estimate or along a path (optimality residual "
-                f"{self.optimality_residual_:.1e}). Look for terms or covariates that nearly copy each other.",
+                "The solver did not converge, at the estimate or along a path (optimality residual"
+                f" {self.optimality_residual_:.1e}). Look for terms or covariates that nearly copy"
+                " each other.",
                 ConvergenceWarning,
             )
 

@@ -84,7 +84,9 @@ class Solution:
 
     @cached_property
     def coefficients(self) -> Coefficients:
-        """A constant response gets the main effect that expects half an observation of the other value."""
+        """A constant response gets the main effect that expects half an observation of the other
+        value.
+        """
         design = self.design
         coefficients = design.coefficients(self.point)
         for j in np.flatnonzero(design.constant):

@@ -59,14 +59,14 @@ def run_chains(
 ) -> Bools:
     """The rows after some sweeps in response order.
 
-    `fields` are the main effects, (p,) or a row each. Only `free` cells are drawn. With `flip`, which
-    needs all cells free, each sweep also offers to invert the whole row: single updates cannot cross
-    between the two opposite modes that strong interactions make.
+    `fields` are the main effects, (p,) or a row each. Only `free` cells are drawn. With `flip`,
+    which needs all cells free, each sweep also offers to invert the whole row: single updates
+    cannot cross between the two opposite modes that strong interactions make.
     """
     rows = np.array(start, dtype=bool, order="C")
     free = np.ones_like(rows) if free is None else np.array(free, order="C")
     fields = np.array(np.broadcast_to(fields, rows.shape), dtype=float, order="C")
-    interactions = np.require(interactions, float, "CW")
+    interactions = np.require(interactions, float, ["C", "W"])
     _sweep_rows(
         rows,
         free,

@@ -33,7 +33,7 @@ def fields(coefficients: Coefficients, covariates: Floats) -> Floats:
 
 def complete(data: Data, rng: np.random.Generator, workers: Workers = SERIAL) -> Copies:
     """A complete row stands once, and a row with blanks several times."""
-    incomplete = data.blank.any(axis=1)
+    incomplete = np.asarray(data.blank.any(axis=1))
     times = np.where(incomplete, copies_per_row(incomplete.sum()), 1)
     origin = np.repeat(np.arange(len(times)), times)
     copies = Copies(data.responses[origin], origin)

@@ -17,7 +17,8 @@ EXTENSION_SIZE = 25  # about one more decade
 MAX_EXTENSIONS = 4
 EXCLUDED = 1e100  # a penalty that no slope exceeds, yet finite, so that times zero it is zero
 
-# Folds only have to rank the lambdas. They are solved coarsely, then finely where the ranking is close.
+# Folds only have to rank the lambdas. They are solved coarsely, then finely where the ranking is
+# close.
 FINE_TOLERANCE = 1e-6
 COARSE_TOLERANCE = 1e-4
 
@@ -133,7 +134,8 @@ def compute_path(
 def _best_step(walkers: list[_Walker], lambdas: Floats, workers: Workers) -> int:
     """The step with the best held-out score, after refining all that could be it."""
     design = walkers[0].design
-    # An error in the coefficients moves a sum of n p held-out terms by about sqrt(n p) times as much.
+    # An error in the coefficients moves a sum of n p held-out terms by about sqrt(n p) times as
+    # much.
     doubt = 2 * COARSE_TOLERANCE * np.sqrt(design.n_rows * design.n_responses)
     totals = np.sum([walker.held_out for walker in walkers], axis=0)
     contenders = np.flatnonzero(totals >= totals.max() - doubt)

@@ -18,7 +18,8 @@ def conditional_log_odds(
     if (incomplete := blank.any(axis=1)).any():
         rows, free, fields = values[incomplete], blank[incomplete], fields[incomplete]
         rows = run_chains(rows, fields, interactions, BURN_IN, rng, free=free)
-        # The draws have seen each observed cell. Averaging the inverse of its probability undoes that.
+        # The draws have seen each observed cell. Averaging the inverse of its probability undoes
+        # that.
         inverse, plain = np.zeros((2, *rows.shape))
         sign = np.where(values[incomplete], 1.0, -1.0)
         for _ in range(DRAWS):

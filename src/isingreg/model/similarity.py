@@ -105,8 +105,8 @@ def _infer_kind(column: pd.Series) -> str:
     numbers = pd.to_numeric(column.map(str).str.replace(",", "."), errors="coerce")
     if MOSTLY <= numbers.notna().mean() < 1:
         raise InputError(
-            f"It holds numbers, but {_first(column, numbers.isna())}. Correct that, leave it blank, "
-            "or set the attribute's kind to category."
+            f"It holds numbers, but {_first(column, numbers.isna())}. Correct that, leave it blank,"
+            " or set the attribute's kind to category."
         )
     return "category"
 

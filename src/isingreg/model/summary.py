@@ -20,13 +20,13 @@ def refuse_unidentified(null: Solution, terms: pd.Index) -> None:
         )
     if (empty := uninformative_terms(null.curvature)).any():
         raise InputError(
-            f"The term {listed(terms[empty])} cannot be told apart from no term: its matrix is zero, or "
-            "links no two responses that vary beyond any covariates. Remove it."
+            f"The term {listed(terms[empty])} cannot be told apart from no term: its matrix is"
+            " zero, or links no two responses that vary beyond any covariates. Remove it."
         )
     if (collinear := collinear_terms(null.curvature)).any():
         raise InputError(
-            f"The terms {listed(terms[collinear])} cannot be told apart: one is a copy or a weighted sum "
-            "of the others. Remove one of them."
+            f"The terms {listed(terms[collinear])} cannot be told apart: one is a copy or a"
+            " weighted sum of the others. Remove one of them."
         )
 
 
@@ -36,13 +36,14 @@ def flag_responses(null: Solution, names: pd.Index) -> pd.Series:
     separated = flat_responses(null.curvature) & ~constant
     if constant.any():
         notice(
-            f"Constant responses: {listed(names[constant])}. They have no finite main effect; the one "
-            "shown expects half an observation of the other value."
+            f"Constant responses: {listed(names[constant])}. They have no finite main effect; the"
+            " one shown expects half an observation of the other value."
         )
     if separated.any():
         notice(
-            f"The covariates separate the responses {listed(names[separated])}, so their main effects "
-            "and slopes are infinite, and the ones shown are arbitrary. The other estimates hold."
+            f"The covariates separate the responses {listed(names[separated])}, so their main"
+            " effects and slopes are infinite, and the ones shown are arbitrary. The other"
+            " estimates hold."
         )
     return pd.Series(np.select([constant, separated], ["constant", "separated"], ""), names)
 
@@ -86,7 +87,10 @@ def advice(penalized: bool, grouped: bool, imputed: bool) -> str:
     )
     rows = "allow for dependence within groups" if grouped else "assume independent rows"
     blanks = " and include the uncertainty of the imputed cells" if imputed else ""
-    return f"Report the unpenalized 95% intervals (full_ci_low, full_ci_high), which {rows}{blanks}: {reason}."
+    return (
+        f"Report the unpenalized 95% intervals (full_ci_low, full_ci_high), which {rows}{blanks}:"
+        f" {reason}."
+    )
 
 
 def path_table(path: Path, terms: pd.Index) -> pd.DataFrame:

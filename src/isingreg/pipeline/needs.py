@@ -50,7 +50,10 @@ def needs(
 
 
 def why_unreachable(entry: Mapping[str, Any], config: Mapping[str, Any]) -> str | None:
-    """Tries the first file that is not at hand. Other faults are left for the download to report."""
+    """Tries the first file that is not at hand.
+
+    Other faults are left for the download to report.
+    """
     downloader = Downloader.from_config(config["downloads"])
     downloader.client = downloader.client and replace(downloader.client, manners=QUICK_LOOK)
     try:

@@ -56,7 +56,10 @@ def support(result: FitResult) -> str:
     table, info = result.coefficients, result.info
     kept = list(table.index[table["estimate"] != 0])
     data = f"The data have {counted(info['n'], 'row')} and {counted(info['p'], 'response')}."
-    selection = f"The fit keeps {len(kept)} of {counted(len(table), 'term')}{': ' * bool(kept)}{in_words(kept)}."
+    selection = (
+        f"The fit keeps {len(kept)} of"
+        f" {counted(len(table), 'term')}{': ' * bool(kept)}{in_words(kept)}."
+    )
     return f"{data} {selection} Its pseudo-R\N{SUPERSCRIPT TWO} is {info['pseudo_r2']:.2f}."
 
 
@@ -73,7 +76,10 @@ def held_out(result: FitResult) -> str:
 def methods(result: FitResult) -> str:
     info = result.info
     settings = info["settings"]
-    text = f"We fitted the Ising similarity regression of Tho, Hui and Zou by maximum pseudo-likelihood, with {PENALTIES[settings['penalty']]}"
+    text = (
+        "We fitted the Ising similarity regression of Tho, Hui and Zou by maximum"
+        f" pseudo-likelihood, with {PENALTIES[settings['penalty']]}"
+    )
     if not result.details["path"].empty:
         rule = TUNINGS.get(settings["tuning"], "the user").format(**settings)
         text += f" (\N{GREEK SMALL LETTER LAMDA} = {number(info['lambda'], 5)}, chosen by {rule})"
@@ -84,9 +90,9 @@ def methods(result: FitResult) -> str:
         sentences.append(f"Each response has its own slopes on {in_words(info['covariates'])}.")
     unit = "group" if "groups" in settings["use"] else "row"
     sentences.append(
-        f"Intervals are sandwich intervals, clustered by {unit}. The software was isingreg "
-        f"{info['versions']['isingreg']}, with seed {settings['seed']}; its optimality residual was "
-        f"{info['optimality_residual']:.0e}."
+        f"Intervals are sandwich intervals, clustered by {unit}. The software was isingreg"
+        f" {info['versions']['isingreg']}, with seed {settings['seed']}; its optimality residual"
+        f" was {info['optimality_residual']:.0e}."
     )
     return " ".join(sentences)
 

@@ -47,7 +47,10 @@ def bootstrap_table(result: FitResult) -> Table | None:
         "Unpenalized": intervals(table, "full_"),
     }
     resamples = counted(result.info["settings"]["bootstrap"], "resample")
-    caption = f"Bootstrap with {resamples}, each with its own selection: how often a term is kept, and 95% percentile intervals."
+    caption = (
+        f"Bootstrap with {resamples}, each with its own selection: how often a term is kept, and"
+        " 95% percentile intervals."
+    )
     return Table(caption, pd.DataFrame(shown), table)
 
 
@@ -58,9 +61,11 @@ def comparison_table(fits: Mapping[str, FitResult]) -> Table:
         pd.DataFrame(
             {"Estimate": estimate, "Term": terms}
             | {
-                name: pd.Series(with_intervals(fit.coefficients, prefix), fit.coefficients.index)
-                .reindex(terms, fill_value="")
-                .to_numpy()
+                name: (
+                    pd.Series(with_intervals(fit.coefficients, prefix), fit.coefficients.index)
+                    .reindex(terms, fill_value="")
+                    .to_numpy()
+                )
                 for name, fit in fits.items()
             }
         )
@@ -74,16 +79,16 @@ def comparison_table(fits: Mapping[str, FitResult]) -> Table:
 
 def worst_pairs_table(result: FitResult) -> Table:
     caption = (
-        "The pairs that the similarities explain worst, with their correlations. A positive score: they "
-        "agree more than the model expects. No response is listed more than twice."
+        "The pairs that the similarities explain worst, with their correlations. A positive score:"
+        " they agree more than the model expects. No response is listed more than twice."
     )
     return plain_table(caption, result.details["worst_pairs"])
 
 
 def conditions_table(result: FitResult) -> Table:
     caption = (
-        "Sample versions of the paper's Conditions 1 to 3. The theory wants the smallest eigenvalue away "
-        "from 0, the next two bounded, and irrepresentability below 1."
+        "Sample versions of the paper's Conditions 1 to 3. The theory wants the smallest eigenvalue"
+        " away from 0, the next two bounded, and irrepresentability below 1."
     )
     return plain_table(caption, result.details["conditions"])
 
@@ -116,7 +121,10 @@ def _describe(values: pd.Series, kind: str | None) -> str:
         low, median, high = values.astype(float).quantile([0, 0.5, 1])
         return f"number: median {median:,.10g}, from {low:,.10g} to {high:,.10g}"
     if kind == "tags":
-        return f"tags: {values.astype(str).str.split(';').explode().str.strip().nunique()} different ones"
+        return (
+            f"tags: {values.astype(str).str.split(';').explode().str.strip().nunique()} different"
+            " ones"
+        )
     counts = values.map(
         lambda value: f"{value:g}" if isinstance(value, float) else value
     ).value_counts()

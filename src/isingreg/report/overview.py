@@ -1,4 +1,6 @@
-"""The paper again, with what held and what did not: the content of index.html and reports/README.md."""
+"""The paper again, with what held and what did not: the content of index.html and
+reports/README.md.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -79,9 +81,9 @@ def overview(folder: Path, contents: Contents) -> dict[str, Any]:
     return {
         "title": "Ising similarity regression: the paper again",
         "verdicts": verdicts,
-        "scorecard": plain_table("Each table and figure of the paper.", scorecard)
-        if rows
-        else None,
+        "scorecard": (
+            plain_table("Each table and figure of the paper.", scorecard) if rows else None
+        ),
         "studies": {
             name: f"{findings.headline(fit)} {findings.support(fit)}"
             for name, fit in results.items()
@@ -124,7 +126,10 @@ def _senate_rows(
         (
             "Table 3: Senate estimates",
             f"{(data['published_estimate'] != 0).sum()} of {len(data)} terms kept",
-            f"{(data['estimate'] != 0).sum()} kept, {'the same' if _same_terms(table) else 'not the same'}",
+            (
+                f"{(data['estimate'] != 0).sum()} kept,"
+                f" {'the same' if _same_terms(table) else 'not the same'}"
+            ),
             f"at most {data['difference'].abs().max():.3f}",
         ),
         figures(
@@ -173,8 +178,13 @@ def _simulation_verdicts(compared: pd.DataFrame, main: pd.DataFrame) -> list[str
         " to ".join(map("{:.0%}".format, coverage.loc[name])) for name in ("paper's", "unpenalized")
     )
     return [
-        f"With {main['replicates'].max():,} replicates a cell, {compared['agrees'].sum()} of {len(compared)} "
-        "figures in Tables 1 and 2 agree with the paper within Monte Carlo error.",
-        f"The paper's 95% intervals cover the truth {papers} of the time, depending on the cell; "
-        f"those of the unpenalized fit cover it {unpenalized} of the time.",
+        (
+            f"With {main['replicates'].max():,} replicates a cell, {compared['agrees'].sum()} of"
+            f" {len(compared)} figures in Tables 1 and 2 agree with the paper within Monte Carlo"
+            " error."
+        ),
+        (
+            f"The paper's 95% intervals cover the truth {papers} of the time, depending on the"
+            f" cell; those of the unpenalized fit cover it {unpenalized} of the time."
+        ),
     ]

@@ -36,7 +36,10 @@ def with_published(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def figure_by_figure(compared: pd.DataFrame) -> pd.DataFrame:
-    """A row per published figure. The paper gives no Monte Carlo errors, so they come from our spread."""
+    """A row per published figure.
+
+    The paper gives no Monte Carlo errors, so they come from our spread.
+    """
     parts = []
     for metric in PUBLISHED_METRICS:
         rows = compared[compared[f"published_{metric}"].notna()]
@@ -71,7 +74,8 @@ def _causes(rows: pd.DataFrame, metric: str) -> np.ndarray:
 def disagreement_table(compared: pd.DataFrame) -> Table:
     figures = figure_by_figure(compared)
     caption = (
-        f"The {(~figures['agrees']).sum()} of {len(figures)} published figures that differ from ours by more "
-        f"than is allowed: {STANDARD_ERRORS} Monte Carlo errors, theirs and ours, plus rounding."
+        f"The {(~figures['agrees']).sum()} of {len(figures)} published figures that differ from"
+        f" ours by more than is allowed: {STANDARD_ERRORS} Monte Carlo errors, theirs and ours,"
+        " plus rounding."
     )
     return plain_table(caption, figures[~figures["agrees"]].drop(columns="agrees"))

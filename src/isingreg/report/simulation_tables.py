@@ -107,7 +107,8 @@ def _main_tables(main: pd.DataFrame) -> dict[str, Table]:
             "estimator",
         ),
         "coverage": _table(
-            "95% intervals of the non-zero coefficients; Monte Carlo errors in brackets. A dropped term is a miss.",
+            "95% intervals of the non-zero coefficients; Monte Carlo errors in brackets. A dropped"
+            " term is a miss.",
             interval_rows(main),
             cell,
             ("coverage", "width"),

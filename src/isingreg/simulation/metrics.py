@@ -20,7 +20,10 @@ def frobenius_error(main_effects: Floats, interactions: Floats, truth: Truth) ->
 
 
 def score(solution: Solution, null: Solution, data: Data, truth: Truth, converged: bool) -> Record:
-    """A fit fails if it did not converge or an estimate is infinite. It is then counted, not scored."""
+    """A fit fails if it did not converge or an estimate is infinite.
+
+    It is then counted, not scored.
+    """
     constant = {"constant_responses": int(solution.design.constant.sum())}
     if not (converged and solution.residual < LARGEST_RESIDUAL) or solution.infinite(null).any():
         return constant | {"failed": 1}

@@ -51,5 +51,5 @@ def paper_truth(p: int, n_terms: int = PAPER_TERMS) -> Truth:
     main_effects = uniforms.draw(p, -1.0, 0.0)
     main_effects[main_effects > -0.5] += 1.0
     matrices += [_draw_matrix(uniforms, p) for _ in range(n_terms - PAPER_TERMS)]
-    interactions = sum(alpha[k] * matrices[k] for k in range(NONZERO_TERMS))
+    interactions = np.asarray(sum(alpha[k] * matrices[k] for k in range(NONZERO_TERMS)))
     return Truth(alpha, main_effects, matrices[:n_terms], interactions)

@@ -14,7 +14,8 @@ def vote_list_url(congress: int, session: int) -> str:
 
 
 def vote_url(congress: int, session: int, number: int) -> str:
-    return f"{SENATE}/roll_call_votes/vote{congress}{session}/vote_{congress}_{session}_{number:05}.xml"
+    folder = f"{SENATE}/roll_call_votes/vote{congress}{session}"
+    return f"{folder}/vote_{congress}_{session}_{number:05}.xml"
 
 
 def voteview_url(congress: int, chamber: str, kind: str) -> str:
@@ -26,11 +27,12 @@ def legislators_url(commit: str, file: str) -> str:
 
 
 def commit_for(congress: int, commits: Mapping[str, str]) -> str:
-    """The Congress's own commit, or else the next later one, whose historical file has its members."""
+    """The Congress's own commit, or the next later one, whose historical file has its members."""
     later = [number for number in map(int, commits) if number >= congress]
     if not later:
         raise InputError(
-            f"No commit of unitedstates/congress-legislators is pinned for Congress {congress}. Add one "
-            f"from that Congress's time to the config, as legislators: {{{congress}: <40 hex digits>}}."
+            f"No commit of unitedstates/congress-legislators is pinned for Congress {congress}. Add"
+            f" one from that Congress's time to the config, as legislators: {{{congress}: <40 hex"
+            " digits>}."
         )
     return commits[str(min(later))]

@@ -20,8 +20,8 @@ def check_content(url: str, content: bytes, sha256: str | None) -> None:
         )
     if sha256 and (found := hashlib.sha256(content).hexdigest()) != sha256:
         raise InputError(
-            f"The checksum is {found}, but the config pins {sha256}. Remove this copy, or update the "
-            "config if the file has changed on purpose."
+            f"The checksum is {found}, but the config pins {sha256}. Remove this copy, or update"
+            " the config if the file has changed on purpose."
         )
     address = urlsplit(url)
     if address.path.endswith(".xml"):

@@ -45,7 +45,10 @@ class Downloader:
         return next((path for path in candidates if path.is_file()), None)
 
     def fetch(self, url: str, sha256: str | None = None, refresh: str | None = None) -> Path:
-        """The checked file, in the cache. With `refresh`, a copy from before that time is not used."""
+        """The checked file, in the cache.
+
+        With `refresh`, a copy from before that time is not used.
+        """
         cached, source = self.cache / local_name(url), self.find(url)
         if refresh and (
             source != cached or cached.stat().st_mtime < datetime.fromisoformat(refresh).timestamp()
@@ -66,8 +69,8 @@ class Downloader:
 
     def _download(self, url: str, sha256: str | None) -> bytes:
         advice = (
-            f"Run again with network access, or save the file as {self.cache / local_name(url)}, or set "
-            "ISINGREG_MIRROR to a folder that holds it as <host>/<path>."
+            f"Run again with network access, or save the file as {self.cache / local_name(url)}, or"
+            " set ISINGREG_MIRROR to a folder that holds it as <host>/<path>."
         )
         if self.client is None:
             raise Unreachable(

@@ -38,8 +38,8 @@ def describe_members(
         if not (absent := [member for member in ids if member not in people]):
             return pd.DataFrame([_describe(people[member], chamber, day) for member in ids], ids)
     raise InputError(
-        f"congress-legislators at {commit[:7]} lacks the members {listed(absent)}. Pin a later commit "
-        "under `legislators` in the config."
+        f"congress-legislators at {commit[:7]} lacks the members {listed(absent)}. Pin a later"
+        " commit under `legislators` in the config."
     )
 
 

@@ -24,7 +24,8 @@ def beetles_study(files: Mapping[str, Path], min_sites: int = MIN_SITES) -> Stud
     counts = pd.read_csv(files["counts"], index_col=0).T
     traits = pd.read_csv(files["traits"], index_col="CODE", dtype=str)
     sites = pd.read_csv(files["sites"], encoding="cp1252", index_col="No").rename_axis("site")
-    # Site codes repeat, so the two tables match by order. R has numbered the repeats, as "gr62...19".
+    # Site codes repeat, so the two tables match by order. R has numbered the repeats, as
+    # "gr62...19".
     if list(counts.index.str.replace(r"\.\.\.\d+$", "", regex=True)) != list(sites["Code"]):
         raise InputError(
             f"{files['sites']} does not list the sites in the order of {files['counts']}."

@@ -48,7 +48,8 @@ def clean_votes(roll_calls: RollCalls, rule: CleaningRule) -> CleanVotes:
     contested = casts[casts.mean(axis=1).between(low, high)].rename_axis("vote")
     if contested.empty:
         raise InputError(
-            f"None of the {len(casts)} votes has a Yea share in [{low}, {high}]. Widen cleaning.yea_share."
+            f"None of the {len(casts)} votes has a Yea share in [{low}, {high}]. Widen"
+            " cleaning.yea_share."
         )
     took_part = contested.notna().mean()
     present = (took_part >= rule.min_participation) & (took_part > 0)

@@ -55,7 +55,8 @@ def congress_study(
         )
     else:
         notice(
-            f"Committees were left out: the config's `legislators` pins no commit for Congress {congress}."
+            "Committees were left out: the config's `legislators` pins no commit for Congress"
+            f" {congress}."
         )
     notice("Twitter's figures exist for May 2021 only, and were left out.")
 

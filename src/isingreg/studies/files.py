@@ -41,7 +41,7 @@ def study_from_files(
             mentioned.update(map(loosely, cells.columns[-len(cells) :]))
     answers = responses_of(tables[responses], mentioned)
     names, rows = answers.columns, answers.index
-    require_memory_to_fit(*answers.shape, max(len(matrices), 1))
+    require_memory_to_fit(len(rows), len(names), max(len(matrices), 1))
 
     return Study(
         responses=answers,

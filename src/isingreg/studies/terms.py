@@ -8,7 +8,8 @@ from isingreg.model.similarity import similarity_matrices
 
 
 def build_similarities(study: Study, attributes_file: str) -> Similarities:
-    require_memory_to_fit(*study.responses.shape, study.attributes.shape[1] + len(study.relations))
+    n, p = study.responses.shape
+    require_memory_to_fit(n, p, study.attributes.shape[1] + len(study.relations))
     with collect_notices(quiet=False) as notices, about(attributes_file):
         matrices = similarity_matrices(study.attributes, kinds=study.kinds)
         if both := [term for term in study.relations if term in study.attributes]:

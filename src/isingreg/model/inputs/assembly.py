@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from isingreg.messages import InputError, about, counted, listed, notice
-from isingreg.model.arrays import Bools, Ints
+from isingreg.model.arrays import Ints
 from isingreg.model.data import Data, number_in_order
 from isingreg.model.imputation import copies_per_row
 from isingreg.model.inputs.limits import require_memory_to_fit
@@ -70,15 +70,16 @@ def _usable_rows(responses: Responses, names: pd.Index, missing: str) -> Ints:
         )
     if (empty := blank.all(axis=0)).any():
         raise InputError(f"The response {listed(names[empty])} is blank in every row. Remove it.")
-    unusable: Bools = blank.any(axis=1) if missing == "drop" else blank.all(axis=1)
+    unusable = np.asarray(blank.any(axis=1) if missing == "drop" else blank.all(axis=1))
     if unusable.any():
         notice(
-            f"Dropped {counted(int(unusable.sum()), 'row')} of {len(blank):,} for missing responses."
+            f"Dropped {counted(int(unusable.sum()), 'row')} of {len(blank):,} for missing"
+            " responses."
         )
     if (imputed := blank[~unusable]).any():
         notice(
-            f"Imputed {counted(int(imputed.sum()), 'blank cell')} ({imputed.mean():.1%}) from the model. "
-            "This assumes that they are missing at random."
+            f"Imputed {counted(int(imputed.sum()), 'blank cell')} ({imputed.mean():.1%}) from the"
+            " model. This assumes that they are missing at random."
         )
     return np.flatnonzero(~unusable)
 
@@ -100,5 +101,6 @@ def _require_enough(groups: Ints, unit: str, dropped: int, n_folds: int) -> None
         )
     if count < FEW_GROUPS:
         notice(
-            f"There are only {count} {unit}s. With so few, sandwich intervals tend to be too narrow."
+            f"There are only {count} {unit}s. With so few, sandwich intervals tend to be too"
+            " narrow."
         )

@@ -63,5 +63,6 @@ def match(wanted: pd.Index, available: pd.Index, noun: str) -> Ints:
     absent = wanted[places < 0]
     hints = ", ".join(f"'{name}'{near_matches(name, spare[:5000])}" for name in absent[:MOST_NAMES])
     raise InputError(
-        f"There is no entry for {counted(len(absent), noun)}: {hints}. Add each, or correct its name."
+        f"There is no entry for {counted(len(absent), noun)}: {hints}. Add each, or correct its"
+        " name."
     )

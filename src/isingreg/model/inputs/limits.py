@@ -31,7 +31,7 @@ def require_memory(needed: float, work: str) -> None:
 
 
 def require_memory_to_fit(n: int, p: int, n_terms: int, q: int = 1, imputing: bool = False) -> None:
-    """`n` counts each imputed copy of a row, and `q` the parameters that a response has to itself."""
+    """`n` counts each imputed copy of a row, and `q` each response's own parameters."""
     cells = n * p * (1.7 * n_terms + 8)  # x in both precisions, held-out rows, residuals
     pairs = p * p * (n_terms + 8)
     parameters = n_terms + p * q

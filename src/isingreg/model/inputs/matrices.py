@@ -27,8 +27,8 @@ def by_term(similarities: Any) -> Mapping[Any, Any]:
         similarities = {f"W{k + 1}": matrix for k, matrix in enumerate(similarities)}
     if not isinstance(similarities, Mapping):
         raise InputError(
-            "The similarities must be a mapping {name: p x p matrix} or an array of shape (K, p, p). "
-            "For a table of attributes, call similarity_matrices first."
+            "The similarities must be a mapping {name: p x p matrix} or an array of shape (K, p,"
+            " p). For a table of attributes, call similarity_matrices first."
         )
     if not similarities:
         raise InputError(
@@ -50,8 +50,9 @@ def align_matrices(
             matrices.append(clean_matrix(_in_order(given, responses, p), term))
     if extra := max((len(matrix) - p for matrix in labeled), default=0):
         notice(
-            f"The similarities name {counted(extra, 'response')} that the data lack; they are ignored. "
-            "To standardize numbers without them, give similarity_matrices the `responses`."
+            f"The similarities name {counted(extra, 'response')} that the data lack; they are"
+            " ignored. To standardize numbers without them, give similarity_matrices the"
+            " `responses`."
         )
     return Similarities(pd.Index(list(similarities), name="term"), matrices, responses)
 

@@ -60,8 +60,8 @@ class CovariateEncoder:
                 levels[name] = None
             elif column.nunique() > len(column) / 2:
                 raise InputError(
-                    f"Column '{name}' has {column.nunique()} levels in {len(column)} rows, too many for "
-                    "a slope each. Merge levels, make it a number, or remove it."
+                    f"Column '{name}' has {column.nunique()} levels in {len(column)} rows, too many"
+                    " for a slope each. Merge levels, make it a number, or remove it."
                 )
             else:
                 levels[name] = sorted(map(str, column.unique()))

@@ -17,6 +17,7 @@ _OPTIONS: dict[str, Any] = {
     # No atomic reference counts on each array argument. In return, kernels cannot allocate.
     "_nrt": False,
 }
+_HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
 
@@ -33,10 +34,10 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It is cached as part of them."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A helper for inner loops, where a call would spill the vector registers."""
-    compiler = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    compiler = numba.njit(forceinline=True, **_HELPER_OPTIONS)
     return cast(Function, compiler(function))

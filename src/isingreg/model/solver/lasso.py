@@ -1,6 +1,7 @@
 """The K x K lasso inside a Newton step, solved exactly by an active-set method.
 
-Coordinate descent would crawl here: similarities such as party and Twitter ties are nearly collinear.
+Coordinate descent would crawl here: similarities such as party and Twitter ties are nearly
+collinear.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,10 @@ MOVES_PER_TERM = 10
 
 
 class Quadratic(NamedTuple):
-    """The loss near a point, with the main effects eliminated. Indexed by place in the working set."""
+    """The loss near a point, with the main effects eliminated.
+
+    Indexed by place in the working set.
+    """
 
     hessian: Floats  # (K, K)
     gradient: Floats  # (K,)

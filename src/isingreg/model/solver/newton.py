@@ -1,11 +1,12 @@
 """Proximal Newton along a path of lambdas.
 
-A Newton step of length s, from a Hessian that was taken a distance d away, misses the optimum by about
-s * d, since the logistic variance changes by at most its own size per unit of the predictor. A lambda
-is done when that product is below the tolerance, which often takes one pass or none.
+A Newton step of length s, from a Hessian that was taken a distance d away, misses the optimum by
+about s * d, since the logistic variance changes by at most its own size per unit of the predictor.
+A lambda is done when that product is below the tolerance, which often takes one pass or none.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,7 @@ MAX_DRIFT = 0.25
 OUTGROWN_SHARE = 0.35  # of the terms: from here, all join once screening alone forces a pass
 MAX_HALVINGS = 40
 ROUNDING = 1e-14
+WITH_HESSIAN: Any = np.True_  # for a plain True, Numba would compile a second copy of the callee
 HISTORY = 4  # solutions that the next one is extrapolated from
 
 
@@ -111,7 +113,7 @@ def _expand_all(
     copy(expansion.derivatives.gradient, screen.slopes)
     wider = admit(screen, count, penalty)
     if wider > count:
-        expand(rows, expansion, screen.order[:wider], screen.order[:wider], np.bool_(True), rough)
+        expand(rows, expansion, screen.order[:wider], screen.order[:wider], WITH_HESSIAN, rough)
     return wider
 
 
@@ -142,7 +144,7 @@ def follow_path(
         for k in range(n_terms):
             penalty[k] = lambdas[step] * weights[k]
         if step == 0:
-            count = _expand_all(rows, expansion, screen, count, penalty, np.bool_(True), roughly)
+            count = _expand_all(rows, expansion, screen, count, penalty, WITH_HESSIAN, roughly)
 
         for iteration in range(MAX_ITERATIONS):
             working = screen.order[:count]

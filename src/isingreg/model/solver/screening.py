@@ -1,7 +1,7 @@
 """The working set: the terms that a pass has to touch.
 
-A term stays out only while a bound proves that its coefficient is zero. From the last full gradient,
-its slope can change by at most a quarter of the root mean square change of the predictor.
+A term stays out only while a bound proves that its coefficient is zero. From the last full
+gradient, its slope can change by at most a quarter of the root mean square change of the predictor.
 """
 
 from typing import NamedTuple

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 LANES = 16
 
 Lanes = Any  # for annotations: the type exists only in compiled code
+intrinsic: Any = extending.intrinsic  # its callers do not pass the first argument
 
 
 class _LanesType(types.Type):

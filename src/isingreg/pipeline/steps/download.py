@@ -9,7 +9,10 @@ from isingreg.sources.network import Unreachable
 
 
 def run(job: Job) -> None:
-    """Fill the cache, and list what the study rests on. Files that are there are not fetched again."""
+    """Fill the cache, and list what the study rests on.
+
+    Files that are there are not fetched again.
+    """
     downloader = Downloader.from_config(job.settings["downloads"])
     study, entry, commits = (
         job.wildcards["study"],

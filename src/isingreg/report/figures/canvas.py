@@ -35,7 +35,10 @@ def label(text: object) -> str:
 def new_axes(
     width: float = 5.2, height: float = 3.9, left: float = 0.85, right: float = 0.15
 ) -> Axes:
-    """Margins are in inches. Fixed ones spare a layout pass, which would double the drawing time."""
+    """Margins are in inches.
+
+    Fixed ones spare a layout pass, which would double the drawing time.
+    """
     bottom, top = 0.55, 0.35
     box = (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
     ax = Figure((width, height)).add_axes(box)

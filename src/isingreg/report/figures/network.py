@@ -46,7 +46,9 @@ def network_figure(
 
 
 def _seating(names: pd.Index, pairs: pd.DataFrame) -> np.ndarray:
-    """Responses that attract each other sit together: the order of the Laplacian's second eigenvector."""
+    """Responses that attract each other sit together: the order of the Laplacian's second
+    eigenvector.
+    """
     affinity = np.zeros((len(names), len(names)))
     affinity[names.get_indexer(pairs["first"]), names.get_indexer(pairs["second"])] = pairs[
         "interaction"

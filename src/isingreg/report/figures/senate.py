@@ -29,7 +29,10 @@ class FigureOne(NamedTuple):
 def choose_senators(
     alpha: pd.Series, matrices: dict[str, pd.DataFrame], attributes: pd.DataFrame
 ) -> FigureOne:
-    """Pairs join in order of their interaction. The cut is the median of the whole matrix, zero diagonal included."""
+    """Pairs join in order of their interaction.
+
+    The cut is the median of the whole matrix, zero diagonal included.
+    """
     weighted = {term: alpha.get(term, 0.0) * matrix for term, matrix in matrices.items()}
     interactions = pd.DataFrame(sum(weighted.values()))
     first, second = np.triu_indices(len(interactions), 1)
