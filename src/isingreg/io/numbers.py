@@ -24,7 +24,7 @@ PATTERNS = {mark: _written_with(mark) for mark in ".,"}
 
 
 def _bare(cell: str) -> str:
-    return DECORATION.sub("", cell.replace("\N{MINUS SIGN}", "-"))
+    return DECORATION.sub("", loosely(cell).replace("\N{MINUS SIGN}", "-"))
 
 
 def _marks_of(cell: str) -> set[str]:

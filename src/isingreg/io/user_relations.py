@@ -62,28 +62,37 @@ def _numbers(table: Table, cells: pd.DataFrame) -> Floats:
 
 
 def _is_entry(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-+\d.,eE]+", cell))
+    return bool(re.fullmatch(r"[-+\d.,e]*|true|false", cell.lower()))
+
+
+def _square_parts(
+    cells: pd.DataFrame, responses: pd.Index
+) -> tuple[pd.DataFrame, pd.Index | None, pd.Index | None]:
+    """The entries, and the names of their rows and columns where there are any."""
+    p = len(responses)
+    if cells.shape == (p - 1, p) and all(map(_is_entry, cells.columns)):
+        return _header_as_row(cells), None, None
+    if has_saved_index(cells) and not cells.iloc[:, 1].map(_is_entry).any():
+        cells = cells.iloc[:, 1:]
+    rows = None
+    if (
+        cells.shape[1] > len(cells)
+        or cells.columns[0] == ""
+        or not cells.iloc[:, 0].map(_is_entry).all()
+    ):
+        rows, cells = _names_or_none(pd.Index(cells.iloc[:, 0]), responses), cells.iloc[:, 1:]
+    columns = _names_or_none(cells.columns, responses)
+    if (rows is None or columns is None) and len(cells) != cells.shape[1]:
+        raise InputError(
+            f"The table has {len(cells)} rows and {cells.shape[1]} columns. A relation is a square "
+            "matrix with the responses' names in its header, or a list of pairs of names."
+        )
+    return cells, rows, columns
 
 
 def _from_square(table: Table, responses: pd.Index) -> Floats:
-    cells, p = table.cells, len(responses)
-    if cells.shape == (p - 1, p) and all(map(_is_entry, cells.columns)):
-        cells, columns = _header_as_row(cells), None
-        rows = None
-    else:
-        while cells.shape[1] > len(cells) + 1 and has_saved_index(cells):
-            cells = cells.iloc[:, 1:]
-        if cells.shape[1] - len(cells) not in (0, 1):
-            raise InputError(
-                f"The table has {len(cells)} rows and {cells.shape[1]} columns. A relation is a"
-                " square matrix with the responses' names in its header, or a list of pairs of"
-                " names."
-            )
-        rows = pd.Index(cells.iloc[:, 0]) if cells.shape[1] > len(cells) else None
-        cells = cells.iloc[:, -len(cells) :]
-        columns = _names_or_none(cells.columns, responses)
-        rows = None if rows is None else _names_or_none(rows, responses)
-
+    p = len(responses)
+    cells, rows, columns = _square_parts(table.cells, responses)
     if rows is None and columns is None:
         if len(cells) != p:
             raise InputError(

@@ -10,6 +10,7 @@ from isingreg.io.table import Table
 from isingreg.messages import InputError, about, counted, notice
 from isingreg.model.inputs.labels import find, loosely, match, refuse_repeats
 from isingreg.model.inputs.responses import check_responses, is_yes_no
+from isingreg.model.similarity import stray_text
 
 LABEL_HEADERS = {"id", "row", "index", "label"}
 
@@ -132,11 +133,24 @@ def row_columns_of(table: Table, rows: pd.Index, *, numbers: bool) -> pd.DataFra
                 f"There are {counted(len(rest), 'row')}, but the responses have {len(rows):,}. "
                 "Give one row for each, or start both files with a column of row labels."
             )
-        rest = with_numbers(table, rest) if numbers else rest
-        for name, column in rest.items():
-            if (blank := column.isna() | (column == "")).any():
-                raise InputError(f"Column '{name}' is blank in row {blank.idxmax()}. Fill it in.")
-    return rest.set_axis(rows)
+        if numbers:
+            rest = with_numbers(table, rest)
+            for name, column in rest.select_dtypes(exclude="number").items():
+                if (place := stray_text(column)) is not None:
+                    raise InputError(
+                        f"Column '{name}' holds numbers, but row {column.index[place]} has "
+                        f"'{column.iloc[place]}'. Correct it, or give every level a name."
+                    )
+        return rest.apply(_checked_column).set_axis(rows)
+
+
+def _checked_column(column: pd.Series) -> pd.Series:
+    """Levels that differ only in case or spaces take the first one's spelling."""
+    if (blank := column.isna() | (column == "")).any():
+        raise InputError(f"Column '{column.name}' is blank in row {blank.idxmax()}. Fill it in.")
+    if column.dtype == np.float64:
+        return column
+    return column.groupby(column.map(loosely)).transform("first")
 
 
 def _only_one_is_numbered(rows: pd.Index, labels: pd.Index) -> bool:

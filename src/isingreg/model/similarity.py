@@ -102,13 +102,18 @@ def _infer_kind(column: pd.Series) -> str:
         return "tag"
     if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_any_dtype(column):
         return "number"
-    numbers = pd.to_numeric(column.map(str).str.replace(",", "."), errors="coerce")
-    if MOSTLY <= numbers.notna().mean() < 1:
+    if (place := stray_text(column)) is not None:
         raise InputError(
-            f"It holds numbers, but {_first(column, numbers.isna())}. Correct that, leave it blank,"
-            " or set the attribute's kind to category."
+            f"It holds numbers, but '{column.index[place]}' has '{column.iloc[place]}'. Correct "
+            "that, leave it blank, or set the attribute's kind to category."
         )
     return "category"
+
+
+def stray_text(column: pd.Series) -> int | None:
+    """The place of the first value that is no number, in a column where most are."""
+    numbers = np.isfinite(pd.to_numeric(column.map(str).str.replace(",", "."), errors="coerce"))
+    return int(np.argmin(numbers)) if MOSTLY <= numbers.mean() < 1 else None
 
 
 def _first(column: pd.Series, wrong: Any) -> str:

@@ -17,7 +17,7 @@ _OPTIONS: dict[str, Any] = {
     # No atomic reference counts on each array argument. In return, kernels cannot allocate.
     "_nrt": False,
 }
-_HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
+_HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
 
