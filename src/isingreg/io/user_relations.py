@@ -72,7 +72,7 @@ def _square_parts(
     p = len(responses)
     if cells.shape == (p - 1, p) and all(map(_is_entry, cells.columns)):
         return _header_as_row(cells), None, None
-    if has_saved_index(cells) and not cells.iloc[:, 1].map(_is_entry).any():
+    if has_saved_index(cells) and not cells.iloc[:, 1].map(_is_entry).all():
         cells = cells.iloc[:, 1:]
     rows = None
     if (
