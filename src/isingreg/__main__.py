@@ -1,5 +1,3 @@
-import sys
+from isingreg.cli import run
 
-from isingreg.cli import main
-
-sys.exit(main())
+run()

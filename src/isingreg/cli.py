@@ -1,6 +1,7 @@
 """The `isingreg` command."""
 
 import argparse
+import gc
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from isingreg.messages import InputError, about, collect_notices
 BAD_INPUT = 2
 INTERRUPTED = 130
 WIDTH = 100
+GARBAGE_THRESHOLD = 500_000
 
 
 def _assignment(text: str) -> tuple[str, str]:
@@ -115,6 +117,17 @@ def build_parser() -> argparse.ArgumentParser:
     add("--seed", metavar="N", type=int, default=0, help="(default: 0)")
     add("--threads", metavar="N", type=int, help="(default: all cores; the results are the same)")
     return parser
+
+
+def run() -> None:
+    """The entry point.
+
+    Scanning the imports' many objects for garbage would take a fifth of the time.
+    """
+    gc.set_threshold(GARBAGE_THRESHOLD)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

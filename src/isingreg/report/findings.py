@@ -38,11 +38,9 @@ def headline(result: FitResult) -> str:
     ]
     sentences = []
     if together := list(table.index[table["full_ci_low"] > 0]):
-        sentences.append(f"Responses move together when they are alike in {in_words(together)}.")
+        sentences.append(f"Responses move together when they are linked by {in_words(together)}.")
     if apart := list(table.index[table["full_ci_high"] < 0]):
-        sentences.append(
-            f"Other things equal, being alike in {in_words(apart)} goes with moving apart."
-        )
+        sentences.append(f"Other things equal, a link by {in_words(apart)} goes with moving apart.")
     if infinite := list(table.index[np.isinf(table["full_estimate"])]):
         sentences.append(
             f"The effect of {in_words(infinite)} has no finite estimate: see the warnings."

@@ -5,7 +5,9 @@ import warnings
 from pathlib import Path
 
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from isingreg.io.atomic import write_bytes
 
@@ -43,6 +45,9 @@ def new_axes(
     box = (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
     ax = Figure((width, height)).add_axes(box)
     ax.spines[["top", "right"]].set_visible(False)
+    ax.set_title("", y=1)
+    ax.xaxis.set_label_coords(0.5, -0.3 / (height - bottom - top))
+    ax.yaxis.set_label_coords((0.25 - left) / (width - left - right), 0.5)
     return ax
 
 
@@ -58,14 +63,24 @@ def figure_of(ax: Axes) -> Figure:
     return figure
 
 
+def _with_palette(image: Image.Image) -> Image.Image:
+    """256 colors make a third of the file. The background is put back to pure white."""
+    indexed = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    indexed.putpalette([255 if level > 250 else level for level in indexed.getpalette() or []])
+    return indexed
+
+
 def as_bytes(figure: Figure, kind: str) -> bytes:
     """Without a date, so that the same figure gives the same bytes."""
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(
-            buffer, format=kind, dpi=DPI, metadata={"CreationDate": None} if kind == "pdf" else None
-        )
+        if kind == "pdf":
+            figure.savefig(buffer, format="pdf", dpi=DPI, metadata={"CreationDate": None})
+        else:
+            figure.set_dpi(DPI)
+            pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+            _with_palette(Image.frombytes("RGBA", size, pixels)).save(buffer, "png")
     return buffer.getvalue()
 
 
