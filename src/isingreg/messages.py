@@ -23,6 +23,8 @@ _collectors: ContextVar[tuple[tuple[list[str], bool], ...]] = ContextVar("collec
 
 def notice(message: str, category: type[Warning] = IsingWarning) -> None:
     collectors = _collectors.get()
+    if collectors and message in collectors[-1][0]:
+        return
     for messages, _ in collectors:
         messages.append(message)
     if not any(quiet for _, quiet in collectors):

@@ -123,6 +123,7 @@ EXTRA = pd.DataFrame({"size": ["unknown"], "color": ["red"], "tags": ["u"]}, ["o
         {"relation": PAIRS.to_csv(index=False, header=False)},
         {"relation": PAIRS.to_csv()},
         {"covariates": COVARIATES.iloc[::-1]},
+        {"covariates": COVARIATES[::-1].reset_index()[["pH", "site", "soil"]].to_csv(index=False)},
         {"covariates": COVARIATES.assign(soil=[*"abc" * 3, *"ABC"])},
         {"relation": pd.concat([RELATION, RELATION.sum().to_frame("Total").T])},
         {"relation": RELATION.reset_index(names="name").to_csv()},
@@ -163,12 +164,41 @@ def test_each_arrangement_gives_the_clean_study(tmp_path, changed):
         ({"relation": RELATION.replace(UPPER.max(), "near")}, "relation: .*'near'.*number"),
         ({"relation": "from,to\nthis,that\n"}, "No pair names two responses"),
         ({"covariates": COVARIATES.assign(pH=[*range(11), "ca. 7"])}, "row 13 has 'ca. 7'"),
+        ({"groups": "day,wave\n" + "1,1\n2,1\n" * 6}, "one column of groups"),
+        ({"relation": PAIRS.assign(type="directed").to_csv(index=False)}, "at most one of weights"),
+        (
+            {
+                "responses": RESPONSES.set_axis(range(1, 13)),
+                "covariates": COVARIATES.set_axis(pd.Index([99, *range(11, 0, -1)], name="site")),
+            },
+            "no entry for 1 row: '12'",
+        ),
+        (
+            {
+                "responses": RESPONSES.set_axis(range(5), axis=1),
+                "attributes": ATTRIBUTES.assign(size=[4, 2, 1, 3, 0]).set_axis(range(5)),
+            },
+            "Both the first column and 'size'",
+        ),
         ({"covariates": COVARIATES[1:]}, "covariates: .*'site 0'"),
         ({"covariates": COVARIATES.assign(pH=[None, *range(11)])}, "'pH' is blank in row 2"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_name_and_the_place(tmp_path, changed, message):
     with pytest.raises(InputError, match=message):
+        read(tmp_path, **changed)
+
+
+@pytest.mark.parametrize(
+    ("changed", "message"),
+    [
+        ({"groups": "day\n" + "Mon\nNA\n" * 6}, "'NA' in column 'day'"),
+        ({"responses": RESPONSES.to_csv(index=False)}, "matched by order"),
+        ({"relation": PAIRS.to_csv(index=False, header=False)}, "read as a pair"),
+    ],
+)
+def test_a_guess_comes_with_a_notice(tmp_path, changed, message):
+    with pytest.warns(IsingWarning, match=message):
         read(tmp_path, **changed)
 
 

@@ -164,3 +164,15 @@ def test_a_term_that_separates_the_data_is_named_and_gets_no_interval(penalty):
     assert len(model.warnings_) == 1
     rest = stacked_glm(responses, matrices[:3], conditionals=range(2, 8))
     assert_allclose(model.summary()[FULL][:3].T, [rest.params[:3], rest.bse[:3]], atol=1e-6)
+
+
+def test_tiny_separated_data_give_no_huge_estimate_with_a_tight_interval():
+    for seed in range(150):
+        responses, matrices = make_problem(seed, n=12, p=6, n_terms=3)
+        covariates = np.random.default_rng(seed).normal(size=(12, 2))
+        summary = (
+            IsingSimilarityRegression(matrices, penalty=None)
+            .fit(responses, covariates=covariates)
+            .summary()
+        )
+        assert not (summary["full_estimate"].abs() > 30 * summary["full_std_error"]).any()

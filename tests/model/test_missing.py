@@ -106,3 +106,19 @@ def test_a_prediction_averages_over_the_blanks_of_its_row():
         given = np.delete((rows == row) | np.isnan(row), j, axis=1).all(axis=1)
         exact.append(np.average(rows[given, j], weights=probabilities[given]))
     assert_allclose(model.predict_proba(np.tile(row, (500, 1))).mean(axis=0), exact, atol=0.01)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_separating_term_does_not_blow_up_the_other_errors(seed):
+    complete, matrices = make_problem()
+    complete[:, 1] = complete[:, 0]
+    matrices[3] = 0
+    matrices[3, 0, 1] = matrices[3, 1, 0] = 1
+    responses = with_blanks(complete, 0.4)
+    errors = [
+        IsingSimilarityRegression(terms, random_state=seed)
+        .fit(responses)
+        .summary()["full_std_error"][:3]
+        for terms in (matrices, matrices[:3])
+    ]
+    assert (errors[0] < 2.5 * errors[1]).all()

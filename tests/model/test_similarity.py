@@ -73,3 +73,12 @@ def test_other_rows_do_not_change_the_standardization():
 def test_a_typo_among_numbers_is_refused():
     with pytest.raises(InputError, match="'c' has '4O'"):
         upper(["12", "30", "4O", "51"])
+
+
+def test_a_mark_with_blanks_around_it_is_a_tag():
+    assert upper(["x", None, "x", None])[0] == [0, 1, 0, 0, 0, 0]
+
+
+def test_names_may_be_in_the_first_column():
+    table = pd.DataFrame({"name": list("cab"), "x": list("uvu")})
+    assert similarity_matrices(table, responses="abc")["x"].loc["b"].tolist() == [0, 0, 1]

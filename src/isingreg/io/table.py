@@ -10,7 +10,7 @@ import pandas as pd
 from isingreg.io.delimited import decode, split_rows
 from isingreg.io.plain import unshield
 from isingreg.io.workbook import sheet_rows
-from isingreg.messages import InputError, about, counted, notice
+from isingreg.messages import InputError, about, counted, listed, notice
 from isingreg.model.inputs.limits import require_memory
 
 ZIP_MARK = b"PK\x03\x04"
@@ -32,7 +32,7 @@ def read_table(path: Path) -> Table:
         if not rows:
             raise InputError("The file is empty. It needs a header and rows of data.")
         rows = _from_header(rows, quoted, path)
-        lines, grid = [line for line, _ in rows], _rectangular(rows)
+        lines, grid = [line for line, _ in rows], _rectangular(rows, quoted)
         columns = [_tidy(column) for column in grid.T]
         named = [("" if UNNAMED.fullmatch(c[0]) else c[0], c[1:]) for c in columns]
         used = [(name, body) for name, body in named if name or (body != "").any()]
@@ -75,7 +75,7 @@ def _from_header(
     return rows[start:]
 
 
-def _rectangular(rows: list[tuple[int, list[str]]]) -> np.ndarray:
+def _rectangular(rows: list[tuple[int, list[str]]], quoted: bool) -> np.ndarray:
     (_, header), *body = rows
     if (
         body
@@ -83,6 +83,11 @@ def _rectangular(rows: list[tuple[int, list[str]]]) -> np.ndarray:
         and any(c[-1].strip() for _, c in body)
     ):
         header = ["", *header]  # R's write.table has no name for its row names
+        if not quoted:
+            notice(
+                f"The header {listed(header[1:])} is one cell short, so the first column holds row"
+                " names. If it is a title, remove it."
+            )
     needed = max(place + 1 for place, name in enumerate(header) if name.strip())
     grid = np.full((len(rows), len(header)), "", dtype=object)
     for place, (line, cells) in enumerate([(0, header), *body]):

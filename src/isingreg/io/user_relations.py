@@ -82,10 +82,12 @@ def _square_parts(
     ):
         rows, cells = _names_or_none(pd.Index(cells.iloc[:, 0]), responses), cells.iloc[:, 1:]
     columns = _names_or_none(cells.columns, responses)
-    if (rows is None or columns is None) and len(cells) != cells.shape[1]:
+    nameless = rows is None or columns is None or (find(responses, columns) < 0).all()
+    if nameless and len(cells) != cells.shape[1]:
         raise InputError(
-            f"The table has {len(cells)} rows and {cells.shape[1]} columns. A relation is a square "
-            "matrix with the responses' names in its header, or a list of pairs of names."
+            f"The table has {len(cells)} rows and {cells.shape[1]} columns. A relation is a square"
+            " matrix with the responses' names in its header, or a list of pairs: two columns of"
+            " names, and at most one of weights."
         )
     return cells, rows, columns
 
@@ -131,6 +133,7 @@ def _from_pairs(table: Table, cells: pd.DataFrame, responses: pd.Index) -> Float
             "There is one column. A list of pairs needs two names a row, and may add a weight."
         )
     if any(find(pd.Index([name]), responses)[0] >= 0 for name in cells.columns[:2]):
+        notice(f"{table.path}: the first line was read as a pair, not as a header.")
         cells = _header_as_row(cells)
     place_of = {
         name: find(pd.Index([name]), responses)[0]

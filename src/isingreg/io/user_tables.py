@@ -1,4 +1,4 @@
-"""Responses, attributes, covariates and groups from a user's tables."""
+"""Responses and attributes from a user's tables."""
 
 from collections.abc import Iterable
 
@@ -10,9 +10,6 @@ from isingreg.io.table import Table
 from isingreg.messages import InputError, about, counted, notice
 from isingreg.model.inputs.labels import find, loosely, match, refuse_repeats
 from isingreg.model.inputs.responses import check_responses, is_yes_no
-from isingreg.model.similarity import stray_text
-
-LABEL_HEADERS = {"id", "row", "index", "label"}
 
 
 def counts_rows(labels: Iterable[object]) -> bool:
@@ -30,7 +27,7 @@ def has_saved_index(cells: pd.DataFrame) -> bool:
     )
 
 
-def _split_labels(cells: pd.DataFrame, place: int | None) -> tuple[pd.Index | None, pd.DataFrame]:
+def split_labels(cells: pd.DataFrame, place: int | None) -> tuple[pd.Index | None, pd.DataFrame]:
     """The labels in the column at `place`, and the columns after it, which must have names."""
     rest = cells if place is None else cells.iloc[:, place + 1 :]
     if "" in rest.columns:
@@ -58,7 +55,7 @@ def responses_of(table: Table, mentioned: set[str]) -> pd.DataFrame:
         if cells.empty:
             raise InputError("The file has a header but no rows of responses.")
         place = 1 if has_saved_index(cells) and holds_labels(1) else 0 if holds_labels(0) else None
-        labels, rest = _split_labels(cells, place)
+        labels, rest = split_labels(cells, place)
         if labels is not None and labels.name:
             notice(f"{table.path}: the column '{labels.name}' was taken for row labels.")
         where = (
@@ -75,85 +72,39 @@ def responses_of(table: Table, mentioned: set[str]) -> pd.DataFrame:
 
 
 def attributes_of(table: Table, responses: pd.Index, kinds: dict[str, str]) -> pd.DataFrame:
-    """A row per response, in their order.
-
-    Other rows are dropped before anything is read from them.
-    """
-    cells = table.cells
+    """A row per response, in their order. Other rows are dropped before any value is read."""
     with about(table.path):
-        found = [
-            (find(responses, pd.Index(column)) >= 0).sum()
-            for _, column in cells.iloc[:, :2].items()
-        ]
-        labels, rest = _split_labels(cells, int(has_saved_index(cells) and found[1] >= found[0]))
+        labels, rest = split_labels(table.cells, _place_of_names(table.cells, responses))
         if rest.shape[1] == 0:
             raise InputError(
-                "There is only one column. Put the names first, then a column per attribute."
+                "There is only one column. Put the names first, then a column per attribute, "
+                "separated by commas, semicolons or tabs."
             )
         rest = rest.iloc[match(responses, labels, "response")]
         as_text = frozenset(
             loosely(name) for name, kind in kinds.items() if kind in ("category", "tags")
         )
         attributes = with_numbers(table, rest, keep_text=as_text).set_axis(responses)
-    for name, column in attributes.items():
-        if count := column.isin(["NA", "N/A", "NaN", "#N/A"]).sum():
-            notice(
-                f"'NA' in the attribute '{name}' ({counted(count, 'time')}) is a level. If it means"
-                " missing, leave it empty."
-            )
+    mention_na_levels(table, attributes)
     return attributes
 
 
-def row_columns_of(table: Table, rows: pd.Index, *, numbers: bool) -> pd.DataFrame:
-    """Covariates (`numbers`) or groups, in the responses' order: by label if both have labels."""
-    cells = table.cells
-    labeled = not isinstance(rows, pd.RangeIndex)
-
-    def holds_labels(place: int) -> bool:
-        column = cells.iloc[:, place]
-        if place == cells.shape[1] - 1:
-            return False
-        if not numbers or column.name == "" or loosely(column.name) in LABEL_HEADERS:
-            return True
-        if labeled and (
-            loosely(column.name) == loosely(rows.name) or rows.isin(column).mean() > 0.9
-        ):
-            return True
-        return (
-            column.is_unique and with_numbers(table, column.to_frame()).dtypes.iloc[0] != np.float64
+def _place_of_names(cells: pd.DataFrame, responses: pd.Index) -> int:
+    if not has_saved_index(cells):
+        return 0
+    index, second = (find(responses, pd.Index(cells.iloc[:, place])) for place in (0, 1))
+    if (index >= 0).all() and (second >= 0).all() and (index != second).any():
+        raise InputError(
+            f"Both the first column and '{cells.columns[1]}' could hold the responses' names. "
+            "Name the first column in the header if it does, else remove it."
         )
+    return int((second >= 0).sum() >= (index >= 0).sum())
 
-    with about(table.path):
-        place = 1 if has_saved_index(cells) and holds_labels(1) else 0 if holds_labels(0) else None
-        labels, rest = _split_labels(cells, place)
-        if labeled and labels is not None and not _only_one_is_numbered(rows, labels):
-            rest = rest.iloc[match(rows, labels, "row")]
-        elif len(rest) != len(rows):
-            raise InputError(
-                f"There are {counted(len(rest), 'row')}, but the responses have {len(rows):,}. "
-                "Give one row for each, or start both files with a column of row labels."
+
+def mention_na_levels(table: Table, columns: pd.DataFrame) -> None:
+    for name, column in columns.items():
+        if count := column.isin(["NA", "N/A", "NaN", "#N/A"]).sum():
+            notice(
+                f"{table.path}: 'NA' in column '{name}' ({counted(count, 'time')}) was read as a "
+                "level. If it means missing, leave those cells empty."
             )
-        if numbers:
-            rest = with_numbers(table, rest)
-            for name, column in rest.select_dtypes(exclude="number").items():
-                if (place := stray_text(column)) is not None:
-                    raise InputError(
-                        f"Column '{name}' holds numbers, but row {column.index[place]} has "
-                        f"'{column.iloc[place]}'. Correct it, or give every level a name."
-                    )
-        return rest.apply(_checked_column).set_axis(rows)
-
-
-def _checked_column(column: pd.Series) -> pd.Series:
-    """Levels that differ only in case or spaces take the first one's spelling."""
-    if (blank := column.isna() | (column == "")).any():
-        raise InputError(f"Column '{column.name}' is blank in row {blank.idxmax()}. Fill it in.")
-    if column.dtype == np.float64:
-        return column
-    return column.groupby(column.map(loosely)).transform("first")
-
-
-def _only_one_is_numbered(rows: pd.Index, labels: pd.Index) -> bool:
-    """Saved row numbers are no labels, unless the other file uses the same ones."""
-    numbered = any(side.name == "" and counts_rows(side) for side in (rows, labels))
-    return numbered and not rows.isin(labels).all()

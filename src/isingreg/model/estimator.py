@@ -45,7 +45,7 @@ class IsingSimilarityRegression(BaseEstimator):
         Arrays, sparse arrays or DataFrames. DataFrames are matched to the responses by label.
     penalty : "adaptive", "lasso" or None
     tuning : "cv", "cv1se", "aic", "bic", "ebic", or a lambda
-    cv : the number of folds, or a scikit-learn splitter
+    cv : the number of folds, a scikit-learn splitter, or a list of (train, test) row numbers
     preset : None, or "paper" for the conventions behind the published numbers
     unpenalized : names of terms that are always kept
     missing : "impute", "drop" (whole rows) or "error"
@@ -174,7 +174,7 @@ class IsingSimilarityRegression(BaseEstimator):
         return hasattr(self, "warnings_")
 
     def _prepare(self, Y: Any, groups: Any, covariates: Any) -> None:
-        has_splitter = hasattr(self.cv, "get_n_splits")
+        has_splitter = hasattr(self.cv, "get_n_splits") or isinstance(self.cv, list | tuple)
         settings = Settings(
             penalty=options.one_of(self.penalty, "penalty", options.PENALTIES),
             tuning=options.rule_or_lambda(self.tuning, RULES),
@@ -221,7 +221,8 @@ class IsingSimilarityRegression(BaseEstimator):
             [selected, full],
             "Intervals",
         )
-        self._summary = summary.summary_table(selected_columns, full_columns, terms)
+        table = summary.summary_table(selected_columns, full_columns, terms)
+        self._summary = summary.withhold_collapsed(table, full)
         self._summary.attrs["advice"] = summary.advice(
             path is not None, grouped, design.has_imputed_cells
         )
@@ -245,11 +246,8 @@ class IsingSimilarityRegression(BaseEstimator):
 
     def _always_kept(self, terms: pd.Index) -> tuple[int, ...]:
         """By name, or by position where no term has that name."""
-        wanted = (
-            [self.unpenalized]
-            if isinstance(self.unpenalized, str | int)
-            else list(self.unpenalized)
-        )
+        given = () if self.unpenalized is None else self.unpenalized
+        wanted = [given] if isinstance(given, str | int) else list(given)
         places = []
         for name in wanted:
             place = find(pd.Index([name]), terms)[0]

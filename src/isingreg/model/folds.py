@@ -23,12 +23,15 @@ def consecutive_folds(groups: Ints, n_folds: int) -> list[Fold]:
 
 
 def splitter_folds(splitter: Any, responses: Bools, groups: Ints, grouped: bool) -> list[Fold]:
-    """The folds of a scikit-learn splitter."""
+    """The folds of a scikit-learn splitter, or of a list of splits."""
     try:
-        splits = list(splitter.split(responses, groups=groups if grouped else None))
-    except (TypeError, ValueError) as error:
+        splits = splitter
+        if hasattr(splitter, "split"):
+            splits = splitter.split(responses, groups=groups if grouped else None)
+        rows = np.arange(len(responses))
+        folds = [Fold(rows[train], rows[test]) for train, test in splits]
+    except (IndexError, TypeError, ValueError) as error:
         raise InputError(f"cv cannot split these {len(responses)} rows: {error}") from None
-    folds = [Fold(np.asarray(train), np.asarray(test)) for train, test in splits]
     if not folds or not all(len(fold.train) and len(fold.test) for fold in folds):
         raise InputError("cv must give at least one fold, each with training and test rows.")
     if any(np.isin(groups[fold.test], groups[fold.train]).any() for fold in folds):

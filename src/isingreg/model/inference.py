@@ -11,6 +11,8 @@ from isingreg.model.fitting import Solution
 
 Z_95 = float(ndtri(0.975))
 COPIES_AT_ONCE = 4096
+PERFECT = 0.25  # expected misses in all; any real mismatch gives more
+FLAT = 1e-8  # directions this flat belong to infinite estimates, and would only amplify noise
 
 
 def residuals(design: Design, point: Floats) -> Floats:
@@ -25,15 +27,19 @@ def standard_errors(solution: Solution, groups: Ints) -> Floats:
     errors = np.full(design.n_terms, np.nan)
     if not kept.any():
         return errors
-    cell_scores = residuals(design, solution.point) / (design.n_rows * design.n_responses)
+    misses = residuals(design, solution.point)
+    if design.has_imputed_cells:
+        # A response whose observed cells are all predicted perfectly has only the draws' noise
+        # left.
+        misses[np.abs(misses * design.observed_sign) @ design.counts < PERFECT] = 0.0
+    cell_scores = misses / (design.n_rows * design.n_responses)
     term_scores = np.array(
         [np.einsum("jm,jm->m", design.x[k], cell_scores) for k in np.flatnonzero(kept)]
     )
 
     if design.has_imputed_cells:
-        inverse = np.linalg.inv(_bread_with_blanks(solution, term_scores, cell_scores))[
-            : kept.sum()
-        ]
+        bread = _bread_with_blanks(solution, term_scores, cell_scores)
+        inverse = np.linalg.pinv(bread, FLAT)[: kept.sum()]
         on_terms, on_own = inverse[:, : kept.sum()], inverse[:, kept.sum() :]
     else:
         on_terms = np.linalg.inv(solution.curvature.reduced[np.ix_(kept, kept)])
@@ -46,6 +52,18 @@ def standard_errors(solution: Solution, groups: Ints) -> Floats:
     membership = sparse.csr_array((design.share, (groups[design.origin], design.pattern)), shape)
     errors[kept] = np.linalg.norm(membership @ influence.T, axis=0) / design.x_scale[kept]
     return errors
+
+
+def naive_errors(solution: Solution) -> Floats:
+    """As if all cells were independent, for a fit of all terms.
+
+    Sandwich errors are mostly larger.
+    """
+    design = solution.design
+    variances = np.diag(np.linalg.inv(solution.curvature.reduced)) / (
+        design.n_rows * design.n_responses
+    )
+    return np.sqrt(np.abs(variances)) / design.x_scale
 
 
 def _bread_with_blanks(solution: Solution, term_scores: Floats, cell_scores: Floats) -> Floats:

@@ -8,13 +8,13 @@ import pandas as pd
 
 from isingreg.messages import InputError, about, listed, near_matches, notice
 from isingreg.model.arrays import Floats
-from isingreg.model.inputs.labels import find, loosely, match, refuse_repeats
+from isingreg.model.inputs.labels import find, loosely, match, only_numbers_its_rows, refuse_repeats
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.options import one_of
 from isingreg.model.inputs.responses import is_yes_no, yes_no_codes
 
 TAG_SEPARATOR = ";"
-COLLECTIONS = (list, tuple, set, frozenset)
+COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
 MOSTLY = 0.7  # a column with this share of numbers, and some text, has a typo
 
 
@@ -41,6 +41,7 @@ def similarity_matrices(
     """
     if not isinstance(attributes, pd.DataFrame):
         raise InputError("The attributes must be a DataFrame with a row per response.")
+    attributes = _named_by_index(attributes)
     if responses is not None:
         names = responses if isinstance(responses, pd.Index) else pd.Index(list(responses))
         attributes = attributes.iloc[match(names, attributes.index, "response")].set_axis(names)
@@ -59,7 +60,7 @@ def similarity_matrices(
         with about(f"Attribute '{name}'"):
             kind = chosen.get(name) or _infer_kind(known)
             among_known = SIMILARITY_OF[kind](known) if len(known) > 1 else np.zeros((0, 0))
-        if reason := _useless_because(among_known, kind):
+        if reason := _useless_because(among_known, kind, blank.any()):
             notice(f"The attribute '{name}' was left out: {reason}.")
             continue
         matrix = among_known
@@ -74,6 +75,20 @@ def similarity_matrices(
         matrices[name] = pd.DataFrame(matrix, column.index, column.index, copy=False)
         matrices[name].attrs["kind"] = kind
     return matrices
+
+
+def _named_by_index(attributes: pd.DataFrame) -> pd.DataFrame:
+    """As read without `index_col`, a table has its names in the first column."""
+    if not only_numbers_its_rows(attributes.index) or attributes.shape[1] < 2:
+        return attributes
+    first = attributes.iloc[:, 0]
+    if (
+        not all(isinstance(value, str) and TAG_SEPARATOR not in value for value in first)
+        or not first.is_unique
+    ):
+        return attributes
+    notice(f"The column '{first.name}' was taken for the responses' names.")
+    return attributes.iloc[:, 1:].set_axis(pd.Index(first))
 
 
 def _chosen_kinds(kinds: Mapping[Any, str], columns: pd.Index) -> dict[Any, str]:
@@ -161,10 +176,10 @@ SIMILARITY_OF: dict[str, Callable[[pd.Series], Floats]] = {
 }
 
 
-def _useless_because(matrix: Floats, kind: str) -> str | None:
+def _useless_because(matrix: Floats, kind: str, has_blanks: bool | np.bool_) -> str | None:
     if matrix.size == 0:
         return "fewer than two responses have a value"
-    if np.ptp(matrix) == 0:
+    if np.ptp(matrix) == 0 and not has_blanks:  # a mark with blanks around it is a tag
         return "it has one value for all responses"
     if np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()):
         return (

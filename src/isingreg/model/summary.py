@@ -8,9 +8,11 @@ from isingreg.messages import InputError, listed, notice
 from isingreg.model.arrays import Bools, Ints
 from isingreg.model.degeneracy import collinear_terms, flat_responses, uninformative_terms
 from isingreg.model.fitting import Solution
-from isingreg.model.inference import Z_95, standard_errors
+from isingreg.model.inference import Z_95, naive_errors, standard_errors
 from isingreg.model.path import Path
 from isingreg.model.tuning import cross_validation_curve
+
+COLLAPSED = 0.05  # of the naive standard error
 
 
 def refuse_unidentified(null: Solution, terms: pd.Index) -> None:
@@ -70,6 +72,17 @@ def interval_columns(
             "ci_high": estimate + Z_95 * std_error,
         }
     )
+
+
+def withhold_collapsed(table: pd.DataFrame, full: Solution) -> pd.DataFrame:
+    """With very few informative rows, as after separation, the sandwich collapses toward zero."""
+    collapsed = table["full_std_error"] < COLLAPSED * naive_errors(full)
+    if collapsed.any():
+        notice(
+            f"Too few rows or groups bear on {listed(table.index[collapsed])} to give an interval."
+        )
+    table.loc[collapsed, ~table.columns.str.endswith("estimate")] = np.nan
+    return table
 
 
 def summary_table(selected: pd.DataFrame, full: pd.DataFrame, terms: pd.Index) -> pd.DataFrame:

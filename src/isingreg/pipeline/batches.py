@@ -16,18 +16,16 @@ CHECKED_CELLS = (
 CHECKED_REPLICATES = 3
 
 
+def _file(pattern: str, cell: tuple[str, int, int, int], first: int, last: int) -> str:
+    experiment, n, p, n_terms = cell
+    return pattern.format(experiment=experiment, n=n, p=p, K=n_terms, first=first, last=last)
+
+
 def batch_files(pattern: str, simulation: dict[str, Any], name: str) -> list[str]:
     """Batches start at multiples of the batch size, so more replicates only add files."""
     size, plan = simulation["batch_size"], simulation["experiments"][name]
     return [
-        pattern.format(
-            experiment=name,
-            n=n,
-            p=p,
-            K=k,
-            first=first,
-            last=min(first + size - 1, plan["replicates"]),
-        )
+        _file(pattern, (name, n, p, k), first, min(first + size - 1, plan["replicates"]))
         for p, n, k in product(plan["p"], plan["n"], plan["K"])
         for first in range(1, plan["replicates"] + 1, size)
     ]
@@ -38,20 +36,10 @@ def first_batch_files(pattern: str, simulation: dict[str, Any]) -> list[str]:
     plans, size = simulation["experiments"], simulation["batch_size"]
     lengths = {name: min(plan["replicates"], size) for name, plan in plans.items()}
     return [
-        pattern.format(
-            experiment=name,
-            n=n,
-            p=p,
-            K=k,
-            first=1,
-            last=max(lengths.get(name, 0), CHECKED_REPLICATES),
-        )
-        for name, n, p, k in CHECKED_CELLS
+        _file(pattern, cell, 1, max(lengths.get(cell[0], 0), CHECKED_REPLICATES))
+        for cell in CHECKED_CELLS
     ]
 
 
 def checked_batch_files(pattern: str) -> list[str]:
-    return [
-        pattern.format(experiment=name, n=n, p=p, K=k, first=1, last=CHECKED_REPLICATES)
-        for name, n, p, k in CHECKED_CELLS
-    ]
+    return [_file(pattern, cell, 1, CHECKED_REPLICATES) for cell in CHECKED_CELLS]

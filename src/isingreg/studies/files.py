@@ -9,7 +9,8 @@ from isingreg.io.plain import checksum
 from isingreg.io.study import Study
 from isingreg.io.table import read_table
 from isingreg.io.user_relations import relation_of
-from isingreg.io.user_tables import attributes_of, responses_of, row_columns_of
+from isingreg.io.user_rows import covariates_of, groups_of
+from isingreg.io.user_tables import attributes_of, responses_of
 from isingreg.messages import InputError
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.limits import require_memory_to_fit
@@ -50,7 +51,7 @@ def study_from_files(
         else pd.DataFrame(index=names),
         kinds=kinds,
         relations={term: relation_of(tables[path], names, term) for term, path in matrices.items()},
-        covariates=row_columns_of(tables[covariates], rows, numbers=True) if covariates else None,
-        groups=row_columns_of(tables[groups], rows, numbers=False) if groups else None,
+        covariates=covariates_of(tables[covariates], rows) if covariates else None,
+        groups=groups_of(tables[groups], rows) if groups else None,
         checksums={path: checksum(Path(path)) for path in paths},
     )

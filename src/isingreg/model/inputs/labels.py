@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from isingreg.messages import MOST_NAMES, InputError, counted, listed, near_matches
+from isingreg.messages import MOST_NAMES, InputError, counted, listed, near_matches, notice
 from isingreg.model.arrays import Ints
 
 
@@ -58,6 +58,7 @@ def match(wanted: pd.Index, available: pd.Index, noun: str) -> Ints:
     if (places >= 0).all():
         return places
     if len(wanted) == len(available) and any(map(only_numbers_its_rows, (wanted, available))):
+        notice(f"Only one side has {noun} labels that fit, so the {noun}s were matched by order.")
         return np.arange(len(wanted))
     spare = available.delete(places[places >= 0])
     absent = wanted[places < 0]

@@ -92,6 +92,8 @@ class CovariateEncoder:
         for name, levels in self.levels.items():
             _refuse_blanks(frame[name])
             if levels is None:
+                if not pd.api.types.is_numeric_dtype(frame[name]):
+                    raise InputError(f"Column '{name}' must hold numbers, as it did in the fit.")
                 parts.append(frame[[name]].to_numpy(dtype=float))
                 continue
             codes = pd.Index(levels).get_indexer(frame[name].map(str))
