@@ -18,7 +18,7 @@ from sklearn.model_selection import KFold
 
 from isingreg import IsingSimilarityRegression
 from isingreg.model.data import Data
-from isingreg.model.path import COARSE_TOLERANCE, GRID_SIZE
+from isingreg.model.path import COARSE_TOLERANCE, GRID_SIZE, _Walker
 
 FOLDS = KFold(10, shuffle=True, random_state=0)
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
@@ -53,7 +53,8 @@ def compare(name: str, case: Case, python: str) -> None:
         return IsingSimilarityRegression(matrices, cv=FOLDS, n_jobs=1).fit(responses)
 
     model = fit()
-    with mock.patch.multiple("isingreg.model.path", COARSE_TOLERANCE=1e-12, FINE_TOLERANCE=1e-12):
+    solve = _Walker._solve
+    with mock.patch.object(_Walker, "_solve", lambda *arguments: solve(*arguments[:3], 1e-12)):
         shift = np.abs(fit().coef_ - model.coef_).max()
     weights, lambdas = (
         1 / model.summary()["full_estimate"].abs().to_numpy(),

@@ -94,9 +94,9 @@ def test_cross_validation_follows_scipy_and_leaves_out_constant_conditionals(lon
 def test_coarse_folds_choose_the_lambda_that_exact_ones_do(seed, monkeypatch):
     responses, matrices = make_problem(seed, n=400, p=10, n_terms=6)
     quick = IsingSimilarityRegression(matrices).fit(responses)
-    solve = _Walker._solve
-    monkeypatch.setattr(_Walker, "_solve", lambda *arguments, coarse: solve(*arguments, False))
-    monkeypatch.setattr("isingreg.model.path.FINE_TOLERANCE", 1e-12)
+    solve, score = _Walker._solve, _Walker._score
+    monkeypatch.setattr(_Walker, "_score", lambda *arguments, rough: score(*arguments, False))
+    monkeypatch.setattr(_Walker, "_solve", lambda *arguments: solve(*arguments[:3], 1e-12))
     assert_allclose(
         quick.coef_, IsingSimilarityRegression(matrices).fit(responses).coef_, atol=1e-6
     )
@@ -104,8 +104,8 @@ def test_coarse_folds_choose_the_lambda_that_exact_ones_do(seed, monkeypatch):
 
 def test_a_solve_that_stops_short_warns(monkeypatch):
     responses, matrices = make_problem()
-    solve = Problem.solve
-    monkeypatch.setattr(Problem, "solve", lambda *arguments: solve(*arguments) * 1.001)
+    solve = Problem.polish
+    monkeypatch.setattr(Problem, "polish", lambda *arguments: solve(*arguments) * 1.001)
     with pytest.warns(ConvergenceWarning, match="did not converge"):
         model = IsingSimilarityRegression(matrices).fit(responses)
     assert model.optimality_residual_ > 1e-6

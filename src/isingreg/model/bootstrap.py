@@ -1,5 +1,7 @@
 """The bootstrap over rows or groups. Each resample repeats the imputation, weights and tuning."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,9 +9,13 @@ from isingreg.model.arrays import Floats, Ints
 from isingreg.model.data import Data
 from isingreg.model.fitting import Settings, Solution, select
 from isingreg.model.imputation import complete
+from isingreg.model.path import Effort
 from isingreg.model.threads import Workers
 
-GRID_STRIDE = 4  # 25 lambdas, a factor of 1.45 apart: far finer than the choice varies by resample
+# 25 lambdas a factor of 1.45 apart, solved roughly: still far finer than the choice varies by
+# resample.
+QUICK = Effort(stride=4, fold_tolerance=1e-2, refine=False)
+MOST_FOLDS = 5
 
 
 def bootstrap(
@@ -42,6 +48,6 @@ def _estimates(data: Data, settings: Settings, rng: np.random.Generator) -> Floa
     design = data.design(complete(data, rng))
     null, full = Solution.on_terms(design, False), Solution.on_terms(design, True)
     separating = full.infinite(null)
-    folds = settings.folds(data.groups, rng)
-    selected = select(full, separating, settings, folds, stride=GRID_STRIDE).solution
+    folds = replace(settings, n_folds=min(settings.n_folds, MOST_FOLDS)).folds(data.groups, rng)
+    selected = select(full, separating, settings, folds, effort=QUICK).solution
     return np.array([selected.estimates(null), full.estimates(null)])

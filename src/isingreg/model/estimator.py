@@ -17,7 +17,7 @@ from isingreg.model.bootstrap import bootstrap
 from isingreg.model.checks import FitChecks, check_fit
 from isingreg.model.conditions import conditions
 from isingreg.model.data import interaction_matrix
-from isingreg.model.fitting import LARGEST_RESIDUAL, Settings, Solution, select
+from isingreg.model.fitting import LARGEST_RESIDUAL, Settings, Solution, first_fits, select
 from isingreg.model.folds import Fold, splitter_folds
 from isingreg.model.imputation import complete, fields
 from isingreg.model.inputs import options
@@ -191,7 +191,7 @@ class IsingSimilarityRegression(BaseEstimator):
             self._folds = splitter_folds(
                 self.cv, inputs.data.responses, inputs.data.groups, inputs.grouped
             )
-            settings = replace(settings, n_folds=min(max(len(self._folds), 2), 10))
+            settings = replace(settings, n_folds=max(len(self._folds), 2))
         else:
             self._folds = settings.folds(inputs.data.groups, self._rng(_FOLDS))
         self._settings = replace(settings, always_kept=self._always_kept(inputs.terms))
@@ -206,23 +206,19 @@ class IsingSimilarityRegression(BaseEstimator):
         workers = self._workers()
         self._copies = complete(data, self._rng(_IMPUTATION), workers)
         design = data.design(self._copies, workers)
-        null = Solution.on_terms(design, False)
+        null, near_full = first_fits(design, workers)
         summary.refuse_unidentified(null, terms)
         self.response_flags_ = summary.flag_responses(null, names)
-        full = Solution.on_terms(design, True)
+        full = Solution(
+            design, np.zeros(len(terms)), design.whole.polish(near_full, np.zeros(len(terms)))
+        )
         separating = full.infinite(null)
         summary.warn_of_separation(separating, terms)
         selected, self.lambda_, path = select(
             full, separating, self._settings, self._folds, workers=workers
         )
 
-        selected_columns, full_columns = workers.map(
-            lambda fit: summary.interval_columns(fit, null, separating, data.groups),
-            [selected, full],
-            "Intervals",
-        )
-        table = summary.summary_table(selected_columns, full_columns, terms)
-        self._summary = summary.withhold_collapsed(table, full)
+        self._summary = summary.summary_table((selected, full), null, data.groups, terms, workers)
         self._summary.attrs["advice"] = summary.advice(
             path is not None, grouped, design.has_imputed_cells
         )

@@ -13,7 +13,7 @@ from isingreg.model.arrays import Bools, Floats, Ints
 from isingreg.model.degeneracy import separating_terms
 from isingreg.model.design import Coefficients, Design
 from isingreg.model.folds import Fold, consecutive_folds, shuffled_folds
-from isingreg.model.path import EXCLUDED, Path, compute_path, penalty_weights
+from isingreg.model.path import EXCLUDED, THOROUGH, Effort, Path, compute_path, penalty_weights
 from isingreg.model.solver.problem import Curvature
 from isingreg.model.threads import SERIAL, Workers
 from isingreg.model.tuning import CROSS_VALIDATED_RULES, choose_step
@@ -98,6 +98,26 @@ class Solution:
         return coefficients
 
 
+def first_fits(design: Design, workers: Workers) -> tuple[Solution, Floats]:
+    """The fit without terms, and meanwhile a rough one with all, to polish if the first finds no
+    fault.
+    """
+
+    def without_terms() -> Solution:
+        null = Solution.on_terms(design, False)
+        _ = null.curvature
+        return null
+
+    def with_all() -> Floats:
+        # A problem of its own, since two threads cannot share scratch space.
+        return design.problem(design.counts).approach(
+            design.independence_point(), np.zeros(design.n_terms)
+        )
+
+    null, near_full = workers.run([without_terms, with_all], "Unpenalized fit")
+    return null, near_full
+
+
 def _half_count_shift(offsets: Floats, counts: Floats) -> float:
     reach = np.abs(offsets).max() + np.log(2 * counts.sum()) + 1
     return float(brentq(lambda shift: counts @ expit(shift + offsets) - 0.5, -reach, reach))
@@ -115,7 +135,7 @@ def select(
     settings: Settings,
     folds: Sequence[Fold],
     *,
-    stride: int = 1,
+    effort: Effort = THOROUGH,
     workers: Workers = SERIAL,
 ) -> Selection:
     """Penalize and tune, given the unpenalized fit and its infinite terms."""
@@ -131,7 +151,7 @@ def select(
     weights = penalty_weights(design, alpha, unpenalized, settings.paper)
     folds = folds if settings.cross_validates else ()
     path = compute_path(
-        design, weights, folds, paper=settings.paper, stride=stride, workers=workers
+        design, weights, folds, paper=settings.paper, effort=effort, workers=workers
     )
     return tune(path, settings.tuning)
 

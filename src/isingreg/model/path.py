@@ -1,8 +1,10 @@
 """The lambda path of the whole data, with its cross-validation curve."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +27,15 @@ COARSE_TOLERANCE = 1e-4
 # glmnet's early stop, which the paper preset follows.
 EARLIEST_STOP = 5
 SMALLEST_GAIN = 1e-5
+
+
+class Effort(NamedTuple):
+    stride: int  # follow every stride-th value of the grid
+    fold_tolerance: float
+    refine: bool  # solve the whole data's path, and the close lambdas, finely
+
+
+THOROUGH = Effort(1, COARSE_TOLERANCE, refine=True)
 
 
 @dataclass(frozen=True)
@@ -68,24 +79,36 @@ class _Walker:
         self.test_counts = None if fold is None else design.counts_in(fold.test)
         self.points, self.held_out = np.empty((0, len(start))), np.empty(0)
         self.converged = True
+        self._extended = threading.Semaphore(0)
 
-    def extend(self, lambdas: Floats) -> None:
+    def extend(self, lambdas: Floats, effort: Effort) -> None:
         start = self.points[-1] if len(self.points) else self.start
-        points, held_out = self._solve(start, lambdas, coarse=self.test_counts is not None)
-        self.points = np.concatenate([self.points, points])
-        self.held_out = np.concatenate([self.held_out, held_out])
+        fine = effort.refine and self.test_counts is None
+        try:
+            points = self._solve(start, lambdas, FINE_TOLERANCE if fine else effort.fold_tolerance)
+            self.points = np.concatenate([self.points, points])
+        finally:
+            self._extended.release()
+
+    def score_extension(self) -> None:
+        """A short task of its own, which fills the time that a thread would idle at the end."""
+        self._extended.acquire()
+        scores = self._score(self.points[len(self.held_out) :], rough=True)
+        self.held_out = np.concatenate([self.held_out, scores])
 
     def refine(self, lambdas: Floats, steps: slice) -> None:
-        solved = self._solve(self.points[steps.start], lambdas[steps], coarse=False)
-        self.points[steps], self.held_out[steps] = solved
+        self.points[steps] = self._solve(self.points[steps.start], lambdas[steps], FINE_TOLERANCE)
+        self.held_out[steps] = self._score(self.points[steps], rough=False)
 
-    def _solve(self, start: Floats, lambdas: Floats, coarse: bool) -> tuple[Floats, Floats]:
-        tolerance = COARSE_TOLERANCE if coarse else FINE_TOLERANCE
+    def _solve(self, start: Floats, lambdas: Floats, tolerance: float) -> Floats:
         points, converged = self.problem.solve_path(start, self.weights, lambdas, tolerance)
         self.converged &= converged
+        return points
+
+    def _score(self, points: Floats, rough: bool) -> Floats:
         if self.test_counts is None:
-            return points, np.empty(0)
-        return points, self.design.held_out_log_pl(points, self.test_counts, self.problem, coarse)
+            return np.empty(0)
+        return self.design.held_out_log_pl(points, self.test_counts, self.problem, rough)
 
 
 def compute_path(
@@ -94,11 +117,11 @@ def compute_path(
     folds: Sequence[Fold],
     *,
     paper: bool,
-    stride: int = 1,
+    effort: Effort = THOROUGH,
     workers: Workers = SERIAL,
 ) -> Path:
-    """Follow every `stride`-th value of the grid. At least one weight must be positive."""
-    penalized = weights > 0
+    """At least one weight must be positive. Without folds there are no held-out scores."""
+    stride, penalized = effort.stride, weights > 0
     start = design.whole.solve(design.independence_point(), EXCLUDED * penalized)
     slopes = design.whole.slopes(start)
     largest = max(np.max(np.abs(slopes[penalized]) / weights[penalized]), 1 / EXCLUDED)
@@ -106,15 +129,18 @@ def compute_path(
     whole, *in_folds = (_Walker(design, weights, start, fold) for fold in (None, *folds))
 
     def extend(walkers: list[_Walker], values: Floats) -> None:
-        workers.map(lambda walker: walker.extend(values), walkers, "Lambda paths")
+        solves = [partial(walker.extend, values, effort) for walker in walkers]
+        workers.run([*solves, *(walker.score_extension for walker in walkers)], "Lambda paths")
 
     if paper:
-        whole.extend(lambdas)
+        extend([whole], lambdas)
         lambdas = lambdas[: _early_stop(design, whole.points, stride)]
     extend(in_folds if paper else [whole, *in_folds], lambdas)
 
     extensions = 0 if paper else MAX_EXTENSIONS
-    while folds and _best_step(in_folds, lambdas, workers) == len(lambdas) - 1 and extensions:
+    while (
+        folds and _best_step(in_folds, lambdas, effort, workers) == len(lambdas) - 1 and extensions
+    ):
         further = lambdas[-1] * GRID_RATIO ** np.arange(stride, EXTENSION_SIZE + 1, stride)
         extend([whole, *in_folds], further)
         lambdas, extensions = np.concatenate([lambdas, further]), extensions - 1
@@ -131,15 +157,15 @@ def compute_path(
     )
 
 
-def _best_step(walkers: list[_Walker], lambdas: Floats, workers: Workers) -> int:
+def _best_step(walkers: list[_Walker], lambdas: Floats, effort: Effort, workers: Workers) -> int:
     """The step with the best held-out score, after refining all that could be it."""
     design = walkers[0].design
     # An error in the coefficients moves a sum of n p held-out terms by about sqrt(n p) times as
     # much.
-    doubt = 2 * COARSE_TOLERANCE * np.sqrt(design.n_rows * design.n_responses)
+    doubt = 2 * effort.fold_tolerance * np.sqrt(design.n_rows * design.n_responses)
     totals = np.sum([walker.held_out for walker in walkers], axis=0)
     contenders = np.flatnonzero(totals >= totals.max() - doubt)
-    if len(contenders) > 1:
+    if effort.refine and len(contenders) > 1:
         steps = slice(contenders[0], contenders[-1] + 1)
         workers.map(lambda walker: walker.refine(lambdas, steps), walkers, "Close lambdas")
     return int(np.argmax(np.sum([walker.held_out for walker in walkers], axis=0)))

@@ -10,6 +10,7 @@ from isingreg.model.degeneracy import collinear_terms, flat_responses, uninforma
 from isingreg.model.fitting import Solution
 from isingreg.model.inference import Z_95, naive_errors, standard_errors
 from isingreg.model.path import Path
+from isingreg.model.threads import Workers
 from isingreg.model.tuning import cross_validation_curve
 
 COLLAPSED = 0.05  # of the naive standard error
@@ -59,35 +60,26 @@ def warn_of_separation(separating: Bools, terms: pd.Index) -> None:
         )
 
 
-def interval_columns(
-    solution: Solution, null: Solution, separating: Bools, groups: Ints
+def summary_table(
+    fits: tuple[Solution, Solution], null: Solution, groups: Ints, terms: pd.Index, workers: Workers
 ) -> pd.DataFrame:
-    estimate = solution.estimates(null)
-    std_error = np.where(separating, np.nan, standard_errors(solution, groups))
-    return pd.DataFrame(
-        {
-            "estimate": estimate,
-            "std_error": std_error,
-            "ci_low": estimate - Z_95 * std_error,
-            "ci_high": estimate + Z_95 * std_error,
-        }
-    )
-
-
-def withhold_collapsed(table: pd.DataFrame, full: Solution) -> pd.DataFrame:
-    """With very few informative rows, as after separation, the sandwich collapses toward zero."""
-    collapsed = table["full_std_error"] < COLLAPSED * naive_errors(full)
+    """`fits` are the penalized and the unpenalized one."""
+    full = fits[1]
+    errors = workers.map(lambda fit: standard_errors(fit, groups), fits, "Intervals")
+    separating = full.infinite(null)
+    # With very few informative rows, as after separation, the sandwich collapses toward zero.
+    collapsed = (errors[1] < COLLAPSED * naive_errors(full)) & ~separating
     if collapsed.any():
-        notice(
-            f"Too few rows or groups bear on {listed(table.index[collapsed])} to give an interval."
-        )
-    table.loc[collapsed, ~table.columns.str.endswith("estimate")] = np.nan
-    return table
+        notice(f"Too few rows or groups bear on {listed(terms[collapsed])} to give an interval.")
 
-
-def summary_table(selected: pd.DataFrame, full: pd.DataFrame, terms: pd.Index) -> pd.DataFrame:
-    p_value = 2 * ndtr(-(full.estimate / full.std_error).abs())
-    return selected.join(full.assign(p_value=p_value).add_prefix("full_")).set_axis(terms)
+    columns = {}
+    for prefix, fit, error in zip(("", "full_"), fits, errors, strict=True):
+        estimate, error = fit.estimates(null), np.where(separating | collapsed, np.nan, error)
+        columns[f"{prefix}estimate"], columns[f"{prefix}std_error"] = estimate, error
+        columns[f"{prefix}ci_low"] = estimate - Z_95 * error
+        columns[f"{prefix}ci_high"] = estimate + Z_95 * error
+    columns["full_p_value"] = 2 * ndtr(-np.abs(estimate / error))
+    return pd.DataFrame(columns, terms)
 
 
 def advice(penalized: bool, grouped: bool, imputed: bool) -> str:

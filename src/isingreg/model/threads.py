@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
@@ -53,6 +53,10 @@ class Workers:
             return list(self.track(pool.map(function, items), label, len(items)))
         finally:
             pool.shutdown(cancel_futures=True)
+
+    def run(self, tasks: Sequence[Callable[[], Any]], label: str) -> list[Any]:
+        """Tasks start in order, so one may wait for an earlier one."""
+        return self.map(lambda task: task(), tasks, label)
 
     def track(self, steps: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
         if not self.progress:

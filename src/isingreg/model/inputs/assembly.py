@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from isingreg.messages import InputError, about, counted, listed, notice
-from isingreg.model.arrays import Ints
+from isingreg.model.arrays import Floats, Ints
 from isingreg.model.data import Data, number_in_order
 from isingreg.model.imputation import copies_per_row
 from isingreg.model.inputs.limits import require_memory_to_fit
@@ -42,12 +42,13 @@ def assemble(
         with about("Groups"):
             codes = number_in_order(group_codes(in_row_order(groups, responses.rows, n).iloc[rows]))
     _require_enough(codes, "row" if groups is None else "group", n - len(rows), n_folds)
-    with about("Covariates"):
-        frame = in_row_order(
-            np.empty((n, 0)) if covariates is None else covariates, responses.rows, n
-        )
-        encoder = CovariateEncoder.learn(frame.iloc[rows])
-        encoded = encoder.encode(frame.iloc[rows])
+    encoder = CovariateEncoder({}, pd.Index([]))
+    encoded: Floats = np.empty((len(rows), 0))
+    if covariates is not None:
+        with about("Covariates"):
+            frame = in_row_order(covariates, responses.rows, n).iloc[rows]
+            encoder = CovariateEncoder.learn(frame)
+            encoded = encoder.encode(frame)
 
     data = Data(responses.values[rows], responses.blank[rows], matrices, encoded, codes)
     incomplete = int(data.blank.any(axis=1).sum())

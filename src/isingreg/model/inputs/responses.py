@@ -73,6 +73,8 @@ def check_responses(table: Any) -> Responses:
 
     if isinstance(table, np.ndarray) and table.dtype.kind in "biuf":
         codes = np.ma.filled(table.astype(float), np.nan)
+    elif all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in frame.dtypes):
+        codes = frame.to_numpy(dtype=float)
     else:
         codes = np.array([yes_no_codes(column) for _, column in frame.items()]).T
     values, blank, zeros, minus_ones = codes == 1, np.isnan(codes), codes == 0, codes == -1

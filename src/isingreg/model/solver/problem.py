@@ -94,9 +94,13 @@ class Problem:
 
     def solve(self, start: Floats, penalty: Floats) -> Floats:
         """The solution at one penalty per term. Check it with `optimality_residual`."""
-        for tolerance in (ROUGH_TOLERANCE, EXACT):
-            start = self.solve_path(start, penalty, np.ones(1), tolerance)[0][0]
-        return start
+        return self.polish(self.approach(start, penalty), penalty)
+
+    def approach(self, start: Floats, penalty: Floats) -> Floats:
+        return self.solve_path(start, penalty, np.ones(1), ROUGH_TOLERANCE)[0][0]
+
+    def polish(self, near: Floats, penalty: Floats) -> Floats:
+        return self.solve_path(near, penalty, np.ones(1), EXACT)[0][0]
 
     def slopes(self, point: Floats) -> Floats:
         """The gradient of the coefficients, at a fraction of the cost of `curvature`."""
