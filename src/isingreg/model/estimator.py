@@ -209,9 +209,8 @@ class IsingSimilarityRegression(BaseEstimator):
         null, near_full = first_fits(design, workers)
         summary.refuse_unidentified(null, terms)
         self.response_flags_ = summary.flag_responses(null, names)
-        full = Solution(
-            design, np.zeros(len(terms)), design.whole.polish(near_full, np.zeros(len(terms)))
-        )
+        no_penalty = np.zeros(len(terms))
+        full = Solution(design, no_penalty, design.whole.polish(near_full, no_penalty))
         separating = full.infinite(null)
         summary.warn_of_separation(separating, terms)
         selected, self.lambda_, path = select(

@@ -18,6 +18,7 @@ from isingreg.io.layout import (
 BUILT_IN = ("senate", "beetles", "digits")
 LOCAL_SOURCES = ("files", "digits")
 USER_FILES = ("responses", "attributes", "covariates", "groups")
+PUBLISHED_DETAILS = ("conditions", "bootstrap", "worst_pairs")
 COMPARED_FILES = ("coefficients.csv", "main_effects.csv", "fit.json")
 
 
@@ -100,6 +101,8 @@ class Targets:
             for file in self.everything(["png"])
             if not file.endswith(("/responses.png", "/similarities.png"))
         ]
+        for study in self.contents()["studies"]:
+            files += _each(f"{study}/details", PUBLISHED_DETAILS, ["csv"])
         return [*files, "results/simulation/first_replicates.csv"]
 
     def checked(self) -> list[str]:

@@ -24,6 +24,35 @@ INTERVALS = {
     ("paper", "regularized"): "paper's",
     ("default", "regularized"): "penalized, default",
 }
+VARIANT_KEYS = ("p", "n", "variant", "estimator")
+# Caption, row keys and metrics.
+EXPERIMENT_TABLES = {
+    "terms": (
+        "More similarities without an effect",
+        ("p", "n", "K", "estimator"),
+        ("mse_alpha_x1000", "mse_theta", "tpr", "fpr", "frobenius"),
+    ),
+    "baselines": (
+        "Against Ising estimators that ignore the similarities, each at its best penalty",
+        ("p", "n", "estimator"),
+        ("frobenius",),
+    ),
+    "blanks": (
+        "10% of the cells missing at random",
+        VARIANT_KEYS,
+        ("coverage", "mse_alpha_x1000", "mse_nonzero_x1000", "mse_theta", "frobenius"),
+    ),
+    "groups": (
+        "Rows dependent within groups of four",
+        VARIANT_KEYS,
+        ("coverage", "width", "false_rejections"),
+    ),
+    "covariate": (
+        "A shared covariate and no interaction",
+        VARIANT_KEYS,
+        ("false_rejections", "fpr"),
+    ),
+}
 
 
 def _cells(rows: pd.DataFrame, metric: str) -> pd.Series:
@@ -128,40 +157,13 @@ def _main_tables(main: pd.DataFrame) -> dict[str, Table]:
 def simulation_tables(summaries: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
     """The tables for these experiments. Each has one under its own name, but "main" has several."""
     tables: dict[str, Table] = {}
-    fits = ("p", "n", "variant", "estimator")
     for experiment, rows in summaries.items():
         if experiment == "main":
             tables |= _main_tables(rows)
             continue
         if experiment == "terms":
             rows = by_cross_validation(rows, "default")
-        caption, keys, metrics = {
-            "terms": (
-                "More similarities without an effect",
-                ("p", "n", "K", "estimator"),
-                ("mse_alpha_x1000", "mse_theta", "tpr", "fpr", "frobenius"),
-            ),
-            "baselines": (
-                "Against Ising estimators that ignore the similarities, each at its best penalty",
-                ("p", "n", "estimator"),
-                ("frobenius",),
-            ),
-            "blanks": (
-                "10% of the cells missing at random",
-                fits,
-                ("coverage", "mse_alpha_x1000", "mse_nonzero_x1000", "mse_theta", "frobenius"),
-            ),
-            "groups": (
-                "Rows dependent within groups of four",
-                fits,
-                ("coverage", "width", "false_rejections"),
-            ),
-            "covariate": (
-                "A shared covariate and no interaction",
-                fits,
-                ("false_rejections", "fpr"),
-            ),
-        }[experiment]
+        caption, keys, metrics = EXPERIMENT_TABLES[experiment]
         tables[experiment] = _table(
             f"{caption}; Monte Carlo errors in brackets.", rows, keys, metrics
         )
