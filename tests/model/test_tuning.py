@@ -78,3 +78,12 @@ def test_a_splitter_that_cuts_a_group_is_refused():
     responses, matrices = make_problem()
     with pytest.raises(InputError, match="GroupKFold"), pytest.warns(UserWarning):
         IsingSimilarityRegression(matrices, cv=KFold(5)).fit(responses, groups=np.arange(150) % 50)
+
+
+def test_the_largest_lambda_keeps_no_term_not_even_by_a_rounding_error():
+    for seed in range(30):
+        responses, matrices = make_problem(seed, n=60)
+        largest = IsingSimilarityRegression(matrices, tuning="bic").fit(responses).path_.index[0]
+        model = IsingSimilarityRegression(matrices, tuning=largest).fit(responses)
+        assert not model.coef_.any()
+        assert model.optimality_residual_ < 1e-9

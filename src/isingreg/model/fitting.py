@@ -159,5 +159,7 @@ def select(
 def tune(path: Path, tuning: str | float) -> Selection:
     """Choose a lambda by a rule, or take the given one, and solve it to full precision."""
     lam = float(path.lambdas[choose_step(tuning, path)] if isinstance(tuning, str) else tuning)
-    nearest = path.points[np.argmin(np.abs(path.lambdas - lam))]
-    return Selection(Solution.solve(path.design, lam * path.weights, nearest), lam, path)
+    penalty, nearest = lam * path.weights, path.points[np.argmin(np.abs(path.lambdas - lam))]
+    if lam >= path.lambdas[0]:  # already exact, and a new solve could let a term in by rounding
+        return Selection(Solution(path.design, penalty, nearest), lam, path)
+    return Selection(Solution.solve(path.design, penalty, nearest), lam, path)
