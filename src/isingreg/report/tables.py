@@ -22,6 +22,7 @@ LATEX_SYMBOLS = {
     "]": "{]}",
     "*": "{*}",
 } | {symbol: f"\\{symbol}" for symbol in "&%$#_{}"}
+WIDEST_LATEX = 85  # characters; a wider table is scaled to the page
 NUMERIC = re.compile(r"(<|-)?(\d|inf)|\(|$")
 
 
@@ -71,13 +72,23 @@ class Table:
             " & ".join(map(escape_latex, row)) + r" \\" for row in [self.header, *self.rows]
         )
         columns = "".join("r" if numeric else "l" for numeric in self.numeric)
+        body = [
+            rf"\begin{{tabular}}{{{columns}}}",
+            r"\hline",
+            header,
+            r"\hline",
+            *rows,
+            r"\hline",
+            r"\end{tabular}",
+        ]
+        if len(self.text().partition("\n")[0]) > WIDEST_LATEX:
+            body = [r"\resizebox{\linewidth}{!}{% needs the package graphicx", *body, "}"]
+        caption = escape_latex(re.sub(r"^Table \d\. ", "", self.caption))  # LaTeX numbers it
         lines = [
             r"\begin{table}",
             r"\centering\small",
-            rf"\caption{{{escape_latex(self.caption)}}}",
-            rf"\begin{{tabular}}{{{columns}}}",
-            *(r"\hline", header, r"\hline", *rows, r"\hline"),
-            r"\end{tabular}",
+            rf"\caption{{{caption}}}",
+            *body,
             r"\end{table}",
         ]
         return "\n".join(lines) + "\n"
