@@ -32,6 +32,7 @@ class Project:
         self.folder = folder / "my project"
         self.folder.mkdir()
         self.mirrors = []
+        self.python = sys.executable
         shutil.copy(ROOT / "examples" / "responses.csv", self / OWN["responses"])
         shutil.copy(ROOT / "examples" / "attributes.csv", self / OWN["attributes"])
         self.configure()
@@ -52,7 +53,7 @@ class Project:
 
     def start(self, *arguments, cores=2, snakefile=ROOT / "Snakefile", **environment):
         command = [
-            sys.executable,
+            self.python,
             "-m",
             "snakemake",
             *arguments,
@@ -172,7 +173,10 @@ def test_a_whole_session_is_one_download_job(project, source_file):
     assert any("Occupations were left out" in text for text in info["warnings"])
 
 
-def test_cores_batches_a_kill_and_a_cluster_change_nothing(project):
+def test_cores_batches_a_kill_and_a_cluster_change_nothing(project, tmp_path):
+    # Snakemake's job scripts do not quote the interpreter, so its path must have no space.
+    (tmp_path / "venv").symlink_to(sys.prefix)
+    project.python = tmp_path / "venv" / os.path.relpath(sys.executable, sys.prefix)
     project.configure(experiments=small_simulation(6))
     project.run(SUMMARY, cores=1)
     expected = (project / SUMMARY).read_bytes()
