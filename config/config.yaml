@@ -1,4 +1,4 @@
-# The default run, about five minutes on two cores. README.md, beside this file, explains each key.
+# The default run, under five minutes on two cores. README.md, beside this file, explains each key.
 studies:
   senate:
     source: paper_senate
