@@ -1,10 +1,11 @@
 """Errors and notices, and the wording that they share."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 
 MOST_NAMES = 8
@@ -65,3 +66,9 @@ def near_matches(name: object, candidates: Iterable[object]) -> str:
     """A hint to append to a message, or nothing."""
     close = get_close_matches(str(name), [str(candidate) for candidate in candidates], n=3)
     return f" (did you mean {listed(close)}?)" if close else ""
+
+
+def listed_with_matches(names: Iterable[object], candidates: Collection[object]) -> str:
+    """The first few names, each with its near matches."""
+    first = islice(names, MOST_NAMES)
+    return ", ".join(f"'{name}'{near_matches(name, candidates)}" for name in first)

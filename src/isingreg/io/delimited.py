@@ -5,8 +5,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 from isingreg.messages import InputError, notice
 from isingreg.model.inputs.limits import require_memory
@@ -43,7 +43,7 @@ def decode(content: bytes, name: str) -> str:
     return re.sub(r"\r+\n|\r", "\n", text)
 
 
-def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+def _reader(text: str, delimiter: str) -> Any:
     return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
 
 
@@ -83,7 +83,7 @@ def split_rows(text: str) -> tuple[list[tuple[int, list[str]]], str]:
         text = re.sub(r" +$", "", text, flags=re.MULTILINE)
 
     rows, line = [], 1
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = _reader(text, delimiter)
     try:
         for row in reader:
             rows.append((line, row))

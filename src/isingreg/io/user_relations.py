@@ -8,7 +8,7 @@ import pandas as pd
 from isingreg.io.numbers import with_numbers
 from isingreg.io.table import Table
 from isingreg.io.user_tables import counts_rows, has_saved_index
-from isingreg.messages import MOST_NAMES, InputError, about, near_matches, notice
+from isingreg.messages import InputError, about, listed_with_matches, notice
 from isingreg.model.arrays import Floats
 from isingreg.model.inputs.labels import find, loosely, match
 from isingreg.model.inputs.matrices import clean_matrix
@@ -140,7 +140,7 @@ def _from_pairs(table: Table, cells: pd.DataFrame, responses: pd.Index) -> Float
         for name in pd.unique(cells.iloc[:, :2].to_numpy().ravel())
     }
     unknown = [name for name, place in place_of.items() if place < 0]
-    hints = ", ".join(f"'{name}'{near_matches(name, responses)}" for name in unknown[:MOST_NAMES])
+    hints = listed_with_matches(unknown, responses)
     ends = cells.iloc[:, :2].map(place_of.get).to_numpy(dtype=int)
     known = (ends >= 0).all(axis=1)
     if not known.any():

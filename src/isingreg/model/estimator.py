@@ -213,11 +213,12 @@ class IsingSimilarityRegression(BaseEstimator):
         full = Solution(design, no_penalty, design.whole.polish(near_full, no_penalty))
         separating = full.infinite(null)
         summary.warn_of_separation(separating, terms)
-        selected, self.lambda_, path = select(
-            full, separating, self._settings, self._folds, workers=workers
-        )
+        selection = select(full, separating, self._settings, self._folds, workers=workers)
+        selected, self.lambda_, path = selection
 
-        self._summary = summary.summary_table((selected, full), null, data.groups, terms, workers)
+        self._summary = summary.summary_table(
+            (selected, full), null, separating, data.groups, terms, workers
+        )
         self._summary.attrs["advice"] = summary.advice(
             path is not None, grouped, design.has_imputed_cells
         )
@@ -231,7 +232,7 @@ class IsingSimilarityRegression(BaseEstimator):
         self.null_log_pl_ = float(design.log_pl(design.independence_point()[None])[0])
         self.pseudo_r2_ = 1 - self.log_pl_ / self.null_log_pl_
         self.optimality_residual_ = max(selected.residual, full.residual)
-        if not self.optimality_residual_ < LARGEST_RESIDUAL or (path and not path.converged):
+        if not self.optimality_residual_ < LARGEST_RESIDUAL or not selection.path_converged:
             notice(
                 "The solver did not converge, at the estimate or along a path (optimality residual"
                 f" {self.optimality_residual_:.1e}). Look for terms or covariates that nearly copy"

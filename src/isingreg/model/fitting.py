@@ -128,6 +128,10 @@ class Selection(NamedTuple):
     lam: float
     path: Path | None
 
+    @property
+    def path_converged(self) -> bool:
+        return self.path is None or self.path.converged
+
 
 def select(
     full: Solution,

@@ -11,7 +11,7 @@ from isingreg.model.arrays import Floats
 from isingreg.model.inputs.labels import find, loosely, match, only_numbers_its_rows, refuse_repeats
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.options import one_of
-from isingreg.model.inputs.responses import is_yes_no, yes_no_codes
+from isingreg.model.inputs.responses import is_yes_no, not_yes_no, yes_no_codes
 
 TAG_SEPARATOR = ";"
 COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
@@ -151,7 +151,7 @@ def _category(column: pd.Series) -> Floats:
 
 def _tag(column: pd.Series) -> Floats:
     codes = yes_no_codes(column)
-    if (wrong := ~(np.isin(codes, (-1, 0, 1)) | np.isnan(codes))).any():
+    if (wrong := not_yes_no(codes)).any():
         raise InputError(
             f"A tag must be yes/no, but {_first(column, wrong)}. For named tags, use the kind tags."
         )

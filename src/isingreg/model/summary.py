@@ -61,12 +61,16 @@ def warn_of_separation(separating: Bools, terms: pd.Index) -> None:
 
 
 def summary_table(
-    fits: tuple[Solution, Solution], null: Solution, groups: Ints, terms: pd.Index, workers: Workers
+    fits: tuple[Solution, Solution],
+    null: Solution,
+    separating: Bools,
+    groups: Ints,
+    terms: pd.Index,
+    workers: Workers,
 ) -> pd.DataFrame:
     """`fits` are the penalized and the unpenalized one."""
     full = fits[1]
     errors = workers.map(lambda fit: standard_errors(fit, groups), fits, "Intervals")
-    separating = full.infinite(null)
     # With very few informative rows, as after separation, the sandwich collapses toward zero.
     collapsed = (errors[1] < COLLAPSED * naive_errors(full)) & ~separating
     if collapsed.any():

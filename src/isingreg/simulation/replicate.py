@@ -30,11 +30,9 @@ def fit_default(data: Data, truth: Truth, rng: np.random.Generator) -> Iterator[
     design, settings = data.design(complete(data, rng)), Settings()
     null, full = Solution.on_terms(design, False), Solution.on_terms(design, True)
     yield {"estimator": "unregularized"} | score(full, null, data, truth, converged=True)
-    selected, _, path = select(
-        full, full.infinite(null), settings, settings.folds(data.groups, rng)
-    )
+    selection = select(full, full.infinite(null), settings, settings.folds(data.groups, rng))
     yield {"estimator": "regularized"} | score(
-        selected, null, data, truth, not path or path.converged
+        selection.solution, null, data, truth, selection.path_converged
     )
 
 
@@ -54,8 +52,13 @@ def fit_estimators(truth: Truth, n: int, rng: np.random.Generator) -> Iterator[R
     for preset in ("paper", "default"):
         for estimator, penalty in ESTIMATORS.items():
             settings = Settings(penalty=penalty, paper=preset == "paper")
-            by_cv, _, path = select(full, separating, settings, settings.folds(data.groups, rng))
+            by_cv = select(full, separating, settings, settings.folds(data.groups, rng))
             for rule in RULES if estimator == "regularized" else ("cv",):
-                solution = by_cv if rule == "cv" or path is None else tune(path, rule).solution
-                converged = path is None or path.converged
-                yield record(solution, converged, estimator=estimator, preset=preset, tuning=rule)
+                chosen = by_cv if rule == "cv" or by_cv.path is None else tune(by_cv.path, rule)
+                yield record(
+                    chosen.solution,
+                    chosen.path_converged,
+                    estimator=estimator,
+                    preset=preset,
+                    tuning=rule,
+                )

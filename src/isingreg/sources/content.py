@@ -18,16 +18,20 @@ def check_content(url: str, content: bytes, sha256: str | None) -> None:
         raise InputError(
             "This is an HTML page, not the data. Hosts answer so for a file that does not exist."
         )
-    if sha256 and (found := hashlib.sha256(content).hexdigest()) != sha256:
-        raise InputError(
-            f"The checksum is {found}, but the config pins {sha256}. Remove this copy, or update"
-            " the config if the file has changed on purpose."
-        )
+    check_checksum(content, sha256)
     address = urlsplit(url)
     if address.path.endswith(".xml"):
         check_xml(content)
     if "format=json" in address.query:
         _check_api_answer(content)
+
+
+def check_checksum(content: bytes, sha256: str | None) -> None:
+    if sha256 and (found := hashlib.sha256(content).hexdigest()) != sha256:
+        raise InputError(
+            f"The checksum is {found}, but the config pins {sha256}. Remove this copy, or update"
+            " the config if the file has changed on purpose."
+        )
 
 
 def check_xml(content: bytes) -> None:

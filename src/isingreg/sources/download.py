@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote, urlsplit
 
 from isingreg.io.atomic import write_bytes
 from isingreg.messages import InputError, about
-from isingreg.sources.content import check_content
+from isingreg.sources.content import check_checksum, check_content
 from isingreg.sources.network import Client, Unreachable
 
 
@@ -62,9 +62,8 @@ class Downloader:
             check_content(url, content, sha256)
         if source != cached:
             write_bytes(cached, content)
-            os.utime(
-                cached, (0, 0)
-            )  # a mirror's copy is of unknown age, so any refresh replaces it
+            # A mirror's copy is of unknown age, so any refresh replaces it.
+            os.utime(cached, (0, 0))
         return cached
 
     def _download(self, url: str, sha256: str | None) -> bytes:
@@ -82,6 +81,6 @@ class Downloader:
                 check_content(url, content, None)
         except InputError as error:
             raise Unreachable(f"{error} {advice}") from None
-        with about(url):
-            check_content(url, content, sha256)
+        with about(url):  # a wrong checksum is an error, not a host to try again later
+            check_checksum(content, sha256)
         return content

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from isingreg.messages import MOST_NAMES, InputError, counted, listed, near_matches, notice
+from isingreg.messages import InputError, counted, listed, listed_with_matches, notice
 from isingreg.model.arrays import Ints
 
 
@@ -62,7 +62,7 @@ def match(wanted: pd.Index, available: pd.Index, noun: str) -> Ints:
         return np.arange(len(wanted))
     spare = available.delete(places[places >= 0])
     absent = wanted[places < 0]
-    hints = ", ".join(f"'{name}'{near_matches(name, spare[:5000])}" for name in absent[:MOST_NAMES])
+    hints = listed_with_matches(absent, spare[:5000])
     raise InputError(
         f"There is no entry for {counted(len(absent), noun)}: {hints}. Add each, or correct its"
         " name."

@@ -45,9 +45,13 @@ def yes_no_codes(column: pd.Series) -> Floats:
     return np.array([*map(_code, distinct), np.nan])[places]
 
 
+def not_yes_no(codes: Floats) -> Bools:
+    """Which codes are neither yes, no nor blank."""
+    return ~(np.isin(codes, (-1, 0, 1)) | np.isnan(codes))
+
+
 def is_yes_no(column: pd.Series) -> bool:
-    codes = yes_no_codes(column)
-    return bool((np.isin(codes, (-1, 0, 1)) | np.isnan(codes)).all())
+    return not not_yes_no(yes_no_codes(column)).any()
 
 
 def check_responses(table: Any) -> Responses:
