@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from isingreg.io.study import Study
 from isingreg.simulation.replicate import simulate
 from isingreg.simulation.truth import paper_truth
 from isingreg.sources.download import Downloader
+from isingreg.store.study import Study
 from isingreg.studies.cleaning import CleaningRule
 from isingreg.studies.senate import senate_study
 from isingreg.studies.terms import build_similarities

@@ -18,7 +18,7 @@ from sklearn.model_selection import KFold
 
 from isingreg import IsingSimilarityRegression
 from isingreg.model.data import Data
-from isingreg.model.path import COARSE_TOLERANCE, GRID_SIZE, _Walker
+from isingreg.model.fitting.path import COARSE_TOLERANCE, GRID_SIZE, _Walker
 
 FOLDS = KFold(10, shuffle=True, random_state=0)
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")

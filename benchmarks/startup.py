@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cases import seconds, senate
 
-from isingreg.io.study import write_study
+from isingreg.store.study import write_study
 
 IMPORTS = "import isingreg.analysis, isingreg.report.fit_page, isingreg.studies.files"
 FIT = "fit responses.csv --attributes attributes.csv --matrix follows=data/relation_1.csv --out out"

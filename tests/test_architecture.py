@@ -8,7 +8,8 @@ PACKAGE = ROOT / "src" / "isingreg"
 LAYERS = [
     "messages",
     "model",
-    "io",
+    "store",
+    "readers",
     "sources",
     "studies",
     "simulation",

@@ -7,8 +7,8 @@ from isingreg.messages import InputError, IsingWarning
 
 if TYPE_CHECKING:
     from isingreg.model.estimator import IsingSimilarityRegression
-    from isingreg.model.sampling import sample
-    from isingreg.model.similarity import similarity_matrices
+    from isingreg.model.inputs.similarity import similarity_matrices
+    from isingreg.model.sampling.draws import sample
 
 __version__ = "0.1.0"
 __all__ = [
@@ -22,8 +22,8 @@ __all__ = [
 # Loaded on first use, so that `isingreg --help` and the Snakefile do not wait for Numba.
 _HOMES = {
     "IsingSimilarityRegression": "estimator",
-    "sample": "sampling",
-    "similarity_matrices": "similarity",
+    "sample": "sampling.draws",
+    "similarity_matrices": "inputs.similarity",
 }
 
 

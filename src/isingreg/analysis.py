@@ -8,11 +8,11 @@ from platform import python_version
 import numpy as np
 import pandas as pd
 
-from isingreg.io.results import FitResult
-from isingreg.io.similarities import Similarities
-from isingreg.io.study import Study
 from isingreg.messages import InputError, listed, near_matches
 from isingreg.model.estimator import IsingSimilarityRegression
+from isingreg.store.results import FitResult
+from isingreg.store.similarities import Similarities
+from isingreg.store.study import Study
 
 MOST_PAIRS = 5000
 PACKAGES = ("isingreg", "numpy", "scipy", "pandas", "numba", "scikit-learn")
@@ -49,8 +49,9 @@ def analyze(
                 f" lacks{near_matches(term, matrices)}."
             )
 
+    usual = [term for term in matrices if term not in study.on_request]
     model = IsingSimilarityRegression(
-        {term: matrices[term] for term in options.terms or matrices},
+        {term: matrices[term] for term in options.terms or usual},
         penalty=None if options.penalty == "none" else options.penalty,
         tuning=options.tuning,
         cv=options.folds,
@@ -83,6 +84,8 @@ def analyze(
         "warnings": [*study.notices, *similarities.notices, *model.warnings_],
         "versions": {"python": python_version()} | {name: version(name) for name in PACKAGES},
         "input_checksums": study.checksums,
+        "reading": study.reading,
+        "labels": study.labels,
     }
     with_slopes = main_effects.join(model.slopes_.add_prefix("slope_")).rename_axis("response")
     return FitResult(coefficients, with_slopes, info, _details(model, options.bootstrap))

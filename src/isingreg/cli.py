@@ -3,7 +3,6 @@
 import argparse
 import gc
 import sys
-import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,7 +11,6 @@ from isingreg.messages import InputError, about, collect_notices
 
 BAD_INPUT = 2
 INTERRUPTED = 130
-WIDTH = 100
 GARBAGE_THRESHOLD = 500_000
 
 
@@ -157,11 +155,11 @@ def _fit(options: argparse.Namespace, notices: list[str]) -> str:
     """Returns the text for the terminal."""
     # These take seconds to load, which --help should not wait for.
     from isingreg.analysis import FitOptions, analyze
-    from isingreg.io.atomic import staged, write_text
-    from isingreg.io.results import write_result
     from isingreg.model.inputs.labels import refuse_repeats
-    from isingreg.report import findings, fit_tables
     from isingreg.report.fit_page import fit_page
+    from isingreg.report.terminal import terminal_text
+    from isingreg.store.atomic import staged, write_text
+    from isingreg.store.results import write_result
     from isingreg.studies.files import study_from_files
     from isingreg.studies.terms import build_similarities
 
@@ -193,25 +191,4 @@ def _fit(options: argparse.Namespace, notices: list[str]) -> str:
             fit_page(f"Similarity regression of {Path(options.responses).name}", result),
         )
 
-    tables = filter(
-        None, [fit_tables.coefficient_table(result), fit_tables.bootstrap_table(result)]
-    )
-    covariates = result.info["covariates"]
-    paragraphs = [
-        f"{findings.headline(result)} {findings.support(result)}",
-        *([f"Covariates: {findings.in_words(covariates)}."] if covariates else []),
-        result.info["advice"],
-        *(
-            [
-                "If an attribute was taken for the wrong kind, pass --kind NAME=number, category,"
-                " tag or tags."
-            ]
-            if options.attributes
-            else []
-        ),
-    ]
-    blocks = [
-        *(f"{textwrap.fill(table.caption, WIDTH)}\n{table.text()}" for table in tables),
-        *(textwrap.fill(text, WIDTH) for text in paragraphs),
-    ]
-    return "\n\n".join([*blocks, f"Report: {options.out / 'report.html'}"])
+    return f"{terminal_text(result)}\n\nReport: {options.out / 'report.html'}"

@@ -9,8 +9,8 @@ from sklearn.model_selection import KFold
 
 from isingreg import IsingSimilarityRegression
 from isingreg.model.data import Data
-from isingreg.model.design import Coefficients
-from isingreg.model.path import _Walker
+from isingreg.model.fitting.design import Coefficients
+from isingreg.model.fitting.path import _Walker
 from isingreg.model.solver.problem import Problem
 
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from sklearn.model_selection import KFold, PredefinedSplit
 
 from isingreg import InputError, IsingSimilarityRegression
-from isingreg.model.folds import consecutive_folds, shuffled_folds
+from isingreg.model.fitting.folds import consecutive_folds, shuffled_folds
 
 
 @pytest.mark.parametrize("rule", ["aic", "bic", "ebic"])

@@ -9,10 +9,10 @@ from types import SimpleNamespace
 import pytest
 
 from isingreg import InputError
-from isingreg.io.atomic import write_bytes
 from isingreg.pipeline.needs import why_unreachable
 from isingreg.sources.download import Downloader, local_name
 from isingreg.sources.network import Client, Manners, Unreachable
+from isingreg.store.atomic import write_bytes
 
 BODY = b"<votes>1</votes>"
 QUICK = Manners(interval=0, timeout=2, attempts=3, backoff=0, largest=5000)

@@ -8,13 +8,13 @@ import yaml
 from helpers import SHARED
 
 from isingreg import InputError, IsingWarning
-from isingreg.io.atomic import write_text
 from isingreg.pipeline.needs import needs
 from isingreg.sources import senate_gov, voteview, wikipedia
 from isingreg.sources.addresses import legislators_url, vote_list_url
 from isingreg.sources.download import Downloader, local_name
 from isingreg.sources.network import Client
 from isingreg.sources.roll_calls import RollCalls
+from isingreg.store.atomic import write_text
 from isingreg.studies.congress import congress_study
 
 SAMPLES = SHARED / "samples" / "senate.gov"

@@ -2,7 +2,7 @@ import re
 import sys
 from pathlib import Path
 
-from isingreg.io import layout
+from isingreg.store import layout
 from isingreg.pipeline import batches
 from isingreg.pipeline.config import load_config
 from isingreg.pipeline.rules import shell_command, step

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from isingreg.model.arrays import Bools, Floats, Ints, Matrix
-from isingreg.model.design import Copies, Design, build_design
+from isingreg.model.fitting.design import Copies, Design, build_design
 from isingreg.model.threads import SERIAL, Workers
 
 

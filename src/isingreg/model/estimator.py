@@ -11,24 +11,24 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from isingreg.messages import InputError, about, collect_notices, near_matches, notice
-from isingreg.model import summary
 from isingreg.model.arrays import Floats
-from isingreg.model.bootstrap import bootstrap
-from isingreg.model.checks import FitChecks, check_fit
-from isingreg.model.conditions import conditions
 from isingreg.model.data import interaction_matrix
-from isingreg.model.fitting import LARGEST_RESIDUAL, Settings, Solution, first_fits, select
-from isingreg.model.folds import Fold, splitter_folds
-from isingreg.model.imputation import complete, fields
+from isingreg.model.fitting.folds import Fold, splitter_folds
+from isingreg.model.fitting.imputation import complete, fields
+from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Settings, Solution, first_fits, select
+from isingreg.model.fitting.tuning import RULES
+from isingreg.model.inference import summary
+from isingreg.model.inference.bootstrap import bootstrap
+from isingreg.model.inference.checks import FitChecks, check_fit
+from isingreg.model.inference.conditions import conditions
 from isingreg.model.inputs import options
 from isingreg.model.inputs.assembly import assemble
 from isingreg.model.inputs.labels import find, match
 from isingreg.model.inputs.responses import Responses, check_responses
 from isingreg.model.inputs.rows import in_row_order
-from isingreg.model.prediction import conditional_log_odds
-from isingreg.model.sampling import sample
+from isingreg.model.sampling.draws import sample
+from isingreg.model.sampling.prediction import conditional_log_odds
 from isingreg.model.threads import Workers, default_thread_count, serial_blas
-from isingreg.model.tuning import RULES
 
 # Each use of random numbers has its own stream, so that none disturbs another.
 _FOLDS, _IMPUTATION, _BOOTSTRAP, _CHECKS, _PREDICTION = range(5)

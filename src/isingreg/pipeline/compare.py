@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from isingreg.io.plain import read_json, read_labeled_csv
+from isingreg.store.plain import read_json, read_labeled_csv
 
 ABSOLUTE = 1e-6
 RELATIVE = 1e-6

@@ -7,7 +7,7 @@ from typing import Any
 
 from snakemake.logging import logger
 
-from isingreg.io.layout import (
+from isingreg.store.layout import (
     FIGURE_FORMATS,
     MAIN_TABLES,
     SIMULATION_FIGURES,

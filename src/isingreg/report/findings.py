@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from isingreg.io.results import FitResult
 from isingreg.messages import counted
 from isingreg.report.tables import number
+from isingreg.store.results import FitResult
 
 MOST_NAMED = 8
 PENALTIES = {

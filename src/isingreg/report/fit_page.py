@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from isingreg.io.results import FitResult
 from isingreg.report import findings, fit_tables
 from isingreg.report.figures.canvas import as_bytes
 from isingreg.report.figures.fit import fit_figures
 from isingreg.report.figures.network import network_figure
 from isingreg.report.tables import Table
 from isingreg.report.templating import render
+from isingreg.store.results import FitResult
 
 # As much as stays legible on a phone. The workflow also draws the whole network.
 NETWORK_PAIRS = 250

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from isingreg.io.results import FitResult
-from isingreg.io.study import Study
 from isingreg.messages import counted
 from isingreg.report.tables import Table, interval, number, plain_table
+from isingreg.store.results import FitResult
+from isingreg.store.study import Study
 
 MOST_LEVELS = 4
 

@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from isingreg.io.plain import read_csv, read_json
-from isingreg.io.results import FitResult, read_result
 from isingreg.report import findings
 from isingreg.report.paper import figure_by_figure, table_three, with_published
 from isingreg.report.simulation_tables import interval_rows, simulation_tables
 from isingreg.report.tables import Table, interval, plain_table
 from isingreg.simulation.summary import by_cross_validation
+from isingreg.store.plain import read_csv, read_json
+from isingreg.store.results import FitResult, read_result
 
 # From the paper's text.
 PUBLISHED_LOG_PL, PUBLISHED_NULL_LOG_PL, PUBLISHED_R2 = -1125.28, -9441.01, 0.88

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from isingreg.io.results import FitResult
 from isingreg.report.fit_tables import with_intervals
 from isingreg.report.tables import Table, number, plain_table
 from isingreg.simulation.summary import PUBLISHED_METRICS
+from isingreg.store.results import FitResult
 
 PUBLISHED = Path(__file__).parent / "published"
 PUBLISHED_REPLICATES = 1000

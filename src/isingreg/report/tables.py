@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from isingreg.io.atomic import write_text
-from isingreg.io.plain import write_csv
+from isingreg.store.atomic import write_text
+from isingreg.store.plain import write_csv
 
 LATEX_SYMBOLS = {
     "\\": r"\textbackslash{}",

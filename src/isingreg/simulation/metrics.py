@@ -6,8 +6,8 @@ import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.data import Data, interaction_matrix
-from isingreg.model.fitting import LARGEST_RESIDUAL, Solution
-from isingreg.model.inference import Z_95, standard_errors
+from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Solution
+from isingreg.model.inference.sandwich import Z_95, standard_errors
 from isingreg.simulation.truth import Truth
 
 Record = dict[str, Any]

@@ -7,10 +7,10 @@ import numpy as np
 
 from isingreg.model.arrays import Bools
 from isingreg.model.data import Data
-from isingreg.model.fitting import Settings, Solution, select, tune
-from isingreg.model.imputation import complete
-from isingreg.model.sampling import paper_chains
-from isingreg.model.tuning import RULES
+from isingreg.model.fitting.imputation import complete
+from isingreg.model.fitting.solution import Settings, Solution, select, tune
+from isingreg.model.fitting.tuning import RULES
+from isingreg.model.sampling.draws import paper_chains
 from isingreg.simulation.metrics import Record, score
 from isingreg.simulation.truth import Truth
 

@@ -8,8 +8,8 @@ from scipy.special import expit
 
 from isingreg.model.arrays import Bools
 from isingreg.model.data import Data
-from isingreg.model.gibbs import run_chains
-from isingreg.model.sampling import sample
+from isingreg.model.sampling.draws import sample
+from isingreg.model.sampling.gibbs import run_chains
 from isingreg.simulation.metrics import Record
 from isingreg.simulation.replicate import fit_default
 from isingreg.simulation.truth import Truth

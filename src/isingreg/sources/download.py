@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
-from isingreg.io.atomic import write_bytes
 from isingreg.messages import InputError, about
 from isingreg.sources.content import check_checksum, check_content
 from isingreg.sources.network import Client, Unreachable
+from isingreg.store.atomic import write_bytes
 
 
 def local_name(url: str) -> Path:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from isingreg.io.study import Study
 from isingreg.messages import InputError
+from isingreg.store.study import Study
 from isingreg.studies.cleaning import cleaning_table
 
 MIN_SITES = 15

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from isingreg.io.study import Study
 from isingreg.messages import InputError
 from isingreg.sources.roll_calls import RollCalls
+from isingreg.store.study import Study
 
 
 def cleaning_table(*steps: tuple[str, int, str]) -> pd.DataFrame:

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from isingreg.io.study import Study
 from isingreg.messages import InputError, notice
 from isingreg.sources import legislators, wikipedia
 from isingreg.sources.addresses import commit_for
 from isingreg.sources.download import Downloader
 from isingreg.sources.roll_calls import RollCalls
+from isingreg.store.study import Study
 from isingreg.studies.cleaning import CleaningRule, clean_votes
 from isingreg.studies.senators import OCCUPATIONS, occupation_tags, senator_key
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from sklearn.datasets import load_digits
 
-from isingreg.io.study import Study
+from isingreg.store.study import Study
 
 SIDE = 8
 ON_FROM = 8  # of 16 gray levels

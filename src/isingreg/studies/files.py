@@ -5,15 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from isingreg.io.plain import checksum
-from isingreg.io.study import Study
-from isingreg.io.table import read_table
-from isingreg.io.user_relations import relation_of
-from isingreg.io.user_rows import covariates_of, groups_of
-from isingreg.io.user_tables import attributes_of, responses_of
 from isingreg.messages import InputError
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.limits import require_memory_to_fit
+from isingreg.readers.table import read_table
+from isingreg.readers.user_relations import relation_of
+from isingreg.readers.user_rows import covariates_of, groups_of
+from isingreg.readers.user_tables import attributes_of, responses_of
+from isingreg.store.plain import checksum
+from isingreg.store.study import Study
 
 
 def study_from_files(

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from isingreg.io.study import Study
 from isingreg.messages import about
 from isingreg.model.inputs.labels import match
 from isingreg.sources.roll_calls import RollCalls, cast_value, senate_date
+from isingreg.store.study import Study
 from isingreg.studies.cleaning import CleaningRule, clean_votes
 from isingreg.studies.senators import OCCUPATIONS, name_words, occupation_tags, senator_key
 

@@ -1,10 +1,10 @@
 """A study's terms: a matrix for each attribute, then its relations."""
 
-from isingreg.io.similarities import Similarities
-from isingreg.io.study import Study
 from isingreg.messages import InputError, about, collect_notices, listed
 from isingreg.model.inputs.limits import require_memory_to_fit
-from isingreg.model.similarity import similarity_matrices
+from isingreg.model.inputs.similarity import similarity_matrices
+from isingreg.store.similarities import Similarities
+from isingreg.store.study import Study
 
 
 def build_similarities(study: Study, attributes_file: str) -> Similarities:

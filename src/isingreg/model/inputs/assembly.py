@@ -8,7 +8,7 @@ import pandas as pd
 from isingreg.messages import InputError, about, counted, listed, notice
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.data import Data, number_in_order
-from isingreg.model.imputation import copies_per_row
+from isingreg.model.fitting.imputation import copies_per_row
 from isingreg.model.inputs.limits import require_memory_to_fit
 from isingreg.model.inputs.matrices import align_matrices, by_term
 from isingreg.model.inputs.responses import Responses, check_responses

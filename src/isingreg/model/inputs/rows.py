@@ -8,7 +8,7 @@ import pandas as pd
 
 from isingreg.messages import InputError, listed, notice
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.degeneracy import collinear_columns
+from isingreg.model.fitting.degeneracy import collinear_columns
 from isingreg.model.inputs.labels import axis_labels, match, refuse_repeats
 
 

@@ -1,12 +1,12 @@
 from pathlib import Path
 from typing import Any
 
-from isingreg.io.plain import read_json
-from isingreg.io.study import Study, write_study
 from isingreg.messages import collect_notices
 from isingreg.pipeline.job import Job
 from isingreg.sources import senate_gov, voteview
 from isingreg.sources.download import Downloader
+from isingreg.store.plain import read_json
+from isingreg.store.study import Study, write_study
 from isingreg.studies.beetles import MIN_SITES, beetles_study
 from isingreg.studies.cleaning import CleaningRule
 from isingreg.studies.congress import congress_study

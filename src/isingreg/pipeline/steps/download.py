@@ -1,11 +1,11 @@
 from tqdm import tqdm
 
-from isingreg.io.plain import checksum, write_json
 from isingreg.messages import about, notice
 from isingreg.pipeline.job import Job
 from isingreg.pipeline.needs import needs
 from isingreg.sources.download import Downloader
 from isingreg.sources.network import Unreachable
+from isingreg.store.plain import checksum, write_json
 
 
 def run(job: Job) -> None:

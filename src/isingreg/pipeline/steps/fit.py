@@ -1,10 +1,10 @@
 from isingreg.analysis import FitOptions, analyze
-from isingreg.io.atomic import staged
-from isingreg.io.results import write_result
-from isingreg.io.similarities import read_similarities
-from isingreg.io.study import read_study
 from isingreg.messages import about
 from isingreg.pipeline.job import Job
+from isingreg.store.atomic import staged
+from isingreg.store.results import write_result
+from isingreg.store.similarities import read_similarities
+from isingreg.store.study import read_study
 
 
 def run(job: Job) -> None:

@@ -1,8 +1,8 @@
 import pandas as pd
 
-from isingreg.io.plain import read_csv, write_csv
 from isingreg.pipeline.compare import by_replicate
 from isingreg.pipeline.job import Job
+from isingreg.store.plain import read_csv, write_csv
 
 
 def run(job: Job) -> None:

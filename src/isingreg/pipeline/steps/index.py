@@ -1,7 +1,7 @@
-from isingreg.io.atomic import write_text
 from isingreg.pipeline.job import Job
 from isingreg.report.overview import Contents, overview
 from isingreg.report.templating import render
+from isingreg.store.atomic import write_text
 
 
 def run(job: Job) -> None:

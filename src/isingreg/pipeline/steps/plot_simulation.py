@@ -1,10 +1,10 @@
-from isingreg.io.plain import read_csv
 from isingreg.pipeline.job import Job
 from isingreg.report.figures.canvas import save
 from isingreg.report.figures.simulation import coverage_figure, error_figure
 from isingreg.report.paper import with_published
 from isingreg.report.simulation_tables import interval_rows
 from isingreg.simulation.summary import by_cross_validation
+from isingreg.store.plain import read_csv
 
 
 def run(job: Job) -> None:

@@ -1,10 +1,10 @@
-from isingreg.io.results import read_result
-from isingreg.io.similarities import read_similarities
-from isingreg.io.study import read_study
 from isingreg.pipeline.job import Job
 from isingreg.report.figures.canvas import save
 from isingreg.report.figures.data import responses_figure, similarities_figure
 from isingreg.report.figures.fit import fit_figures
+from isingreg.store.results import read_result
+from isingreg.store.similarities import read_similarities
+from isingreg.store.study import read_study
 
 
 def run(job: Job) -> None:

@@ -1,9 +1,9 @@
 from pathlib import Path
 
-from isingreg.io.atomic import staged, write_bytes, write_text
 from isingreg.pipeline.job import Job
 from isingreg.report.overview import Contents, overview
 from isingreg.report.templating import render
+from isingreg.store.atomic import staged, write_bytes, write_text
 
 RENAMED = {
     "simulation/summary.csv": "simulation_summary.csv",

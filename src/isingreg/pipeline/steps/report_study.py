@@ -1,10 +1,10 @@
-from isingreg.io.atomic import write_text
-from isingreg.io.results import read_result
-from isingreg.io.similarities import read_similarities
-from isingreg.io.study import read_study
 from isingreg.pipeline.job import Job
 from isingreg.report.fit_page import fit_page
 from isingreg.report.fit_tables import coefficient_table, comparison_table, description_table
+from isingreg.store.atomic import write_text
+from isingreg.store.results import read_result
+from isingreg.store.similarities import read_similarities
+from isingreg.store.study import read_study
 
 
 def run(job: Job) -> None:

@@ -1,11 +1,11 @@
-from isingreg.io.plain import write_json
-from isingreg.io.results import read_result
-from isingreg.io.similarities import read_similarities
-from isingreg.io.study import read_study
 from isingreg.pipeline.job import Job
 from isingreg.report.figures.canvas import save
 from isingreg.report.figures.senate import choose_senators, figure_one
 from isingreg.report.paper import table_three
+from isingreg.store.plain import write_json
+from isingreg.store.results import read_result
+from isingreg.store.similarities import read_similarities
+from isingreg.store.study import read_study
 
 
 def run(job: Job) -> None:

@@ -1,7 +1,7 @@
-from isingreg.io.plain import write_csv
-from isingreg.io.similarities import write_similarities
-from isingreg.io.study import read_study
 from isingreg.pipeline.job import Job
+from isingreg.store.plain import write_csv
+from isingreg.store.similarities import write_similarities
+from isingreg.store.study import read_study
 from isingreg.studies.terms import build_similarities
 
 

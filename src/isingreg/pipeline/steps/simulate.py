@@ -1,6 +1,6 @@
-from isingreg.io.plain import write_csv
 from isingreg.pipeline.job import Job
 from isingreg.simulation.batch import run_batch
+from isingreg.store.plain import write_csv
 
 
 def run(job: Job) -> None:

@@ -1,7 +1,7 @@
-from isingreg.io.plain import read_csv, write_csv
 from isingreg.pipeline.job import Job
 from isingreg.report.simulation_tables import simulation_tables
 from isingreg.simulation.summary import in_published_form
+from isingreg.store.plain import read_csv, write_csv
 
 
 def run(job: Job) -> None:

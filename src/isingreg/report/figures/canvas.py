@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from isingreg.io.atomic import write_bytes
+from isingreg.store.atomic import write_bytes
 
 # Okabe and Ito's palette, which color-blind readers can tell apart.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (

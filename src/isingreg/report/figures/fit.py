@@ -6,10 +6,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from isingreg.io.results import FitResult
 from isingreg.report.figures import estimates, fit_checks
 from isingreg.report.figures.canvas import figure_of, label, new_axes
 from isingreg.report.figures.network import network_figure
+from isingreg.store.results import FitResult
 
 
 def _label_width(terms: pd.Index) -> float:

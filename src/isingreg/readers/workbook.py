@@ -6,9 +6,9 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from isingreg.io.delimited import BYTES_PER_CELL
 from isingreg.messages import InputError, notice
 from isingreg.model.inputs.limits import require_memory
+from isingreg.readers.delimited import BYTES_PER_CELL
 
 MEMORY_PER_UNPACKED_BYTE = 20  # the XML parser keeps styles and shared text in memory
 

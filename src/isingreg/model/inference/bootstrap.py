@@ -7,9 +7,9 @@ import pandas as pd
 
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.data import Data
-from isingreg.model.fitting import Settings, Solution, select
-from isingreg.model.imputation import complete
-from isingreg.model.path import Effort
+from isingreg.model.fitting.imputation import complete
+from isingreg.model.fitting.path import Effort
+from isingreg.model.fitting.solution import Settings, Solution, select
 from isingreg.model.threads import Workers
 
 # 25 lambdas a factor of 1.45 apart, solved roughly: still far finer than the choice varies by

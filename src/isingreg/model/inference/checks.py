@@ -10,13 +10,13 @@ from scipy.special import expit
 
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.data import Data, interaction_matrix
-from isingreg.model.design import Copies
-from isingreg.model.fitting import Solution
-from isingreg.model.folds import Fold
-from isingreg.model.gibbs import run_chains
-from isingreg.model.imputation import fields
-from isingreg.model.inference import residuals
-from isingreg.model.path import FINE_TOLERANCE
+from isingreg.model.fitting.design import Copies
+from isingreg.model.fitting.folds import Fold
+from isingreg.model.fitting.imputation import fields
+from isingreg.model.fitting.path import FINE_TOLERANCE
+from isingreg.model.fitting.solution import Solution
+from isingreg.model.inference.sandwich import residuals
+from isingreg.model.sampling.gibbs import run_chains
 from isingreg.model.threads import Workers
 
 CALIBRATION_BINS = 10

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from isingreg.io.layout import DETAILS
-from isingreg.io.plain import read_csv, read_json, read_labeled_csv, write_csv, write_json
 from isingreg.messages import InputError
+from isingreg.store.layout import DETAILS
+from isingreg.store.plain import read_csv, read_json, read_labeled_csv, write_csv, write_json
 
 FORMAT_VERSION = 1
 

@@ -10,11 +10,11 @@ from scipy.special import softmax
 from isingreg.messages import InputError, notice
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.data import interaction_matrix
-from isingreg.model.gibbs import fair_start, run_chains
 from isingreg.model.inputs.labels import axis_labels
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.matrices import align_matrices
 from isingreg.model.inputs.options import is_paper, seed_of, whole_number
+from isingreg.model.sampling.gibbs import fair_start, run_chains
 from isingreg.model.threads import serial_blas
 
 LARGEST_ENUMERATED = 20

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import expit
 
 from isingreg.model.arrays import Bools, Floats, Matrix
-from isingreg.model.fitting import Solution
+from isingreg.model.fitting.solution import Solution
 
 
 def conditions(solution: Solution, matrices: Sequence[Matrix]) -> pd.DataFrame:

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from isingreg.io.delimited import decode, split_rows
-from isingreg.io.plain import unshield
-from isingreg.io.workbook import sheet_rows
 from isingreg.messages import InputError, about, counted, listed, notice
 from isingreg.model.inputs.limits import require_memory
+from isingreg.readers.delimited import decode, split_rows
+from isingreg.readers.workbook import sheet_rows
+from isingreg.store.plain import unshield
 
 ZIP_MARK = b"PK\x03\x04"
 OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"

@@ -11,7 +11,7 @@ from isingreg.model.arrays import Floats
 from isingreg.model.inputs.labels import find, loosely, match, only_numbers_its_rows, refuse_repeats
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.options import one_of
-from isingreg.model.inputs.responses import is_yes_no, not_yes_no, yes_no_codes
+from isingreg.model.inputs.yes_no import is_yes_no, not_yes_no, yes_no_codes
 
 TAG_SEPARATOR = ";"
 COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)

@@ -3,12 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from isingreg.io.numbers import with_numbers
-from isingreg.io.table import Table
-from isingreg.io.user_tables import counts_rows, has_saved_index, mention_na_levels, split_labels
 from isingreg.messages import InputError, about, counted, listed, notice
 from isingreg.model.inputs.labels import loosely, match
-from isingreg.model.similarity import stray_text
+from isingreg.model.inputs.similarity import stray_text
+from isingreg.readers.numbers import with_numbers
+from isingreg.readers.table import Table
+from isingreg.readers.user_tables import (
+    counts_rows,
+    has_saved_index,
+    mention_na_levels,
+    split_labels,
+)
 
 LABEL_HEADERS = {"", "id", "row", "index", "label"}
 

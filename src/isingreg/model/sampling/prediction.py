@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from isingreg.model.arrays import Bools, Floats
-from isingreg.model.gibbs import run_chains
+from isingreg.model.sampling.gibbs import run_chains
 
 BURN_IN = 20
 DRAWS = 20

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from isingreg.io.atomic import staged
-from isingreg.io.plain import read_labeled_csv, write_csv
-from isingreg.io.study import Study, read_study, write_study
+from isingreg.store.atomic import staged
+from isingreg.store.plain import read_labeled_csv, write_csv
+from isingreg.store.study import Study, read_study, write_study
 
 
 @given(

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
-from isingreg.model.design import Design
-from isingreg.model.folds import Fold
+from isingreg.model.fitting.design import Design
+from isingreg.model.fitting.folds import Fold
 from isingreg.model.threads import SERIAL, Workers
 
 GRID_SIZE = 100

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from isingreg.model.arrays import Floats
-from isingreg.model.path import Path
+from isingreg.model.fitting.path import Path
 
 CROSS_VALIDATED_RULES = ("cv", "cv1se")
 CRITERIA = ("aic", "bic", "ebic")

@@ -10,13 +10,20 @@ from scipy.optimize import brentq
 from scipy.special import expit
 
 from isingreg.model.arrays import Bools, Floats, Ints
-from isingreg.model.degeneracy import separating_terms
-from isingreg.model.design import Coefficients, Design
-from isingreg.model.folds import Fold, consecutive_folds, shuffled_folds
-from isingreg.model.path import EXCLUDED, THOROUGH, Effort, Path, compute_path, penalty_weights
+from isingreg.model.fitting.degeneracy import separating_terms
+from isingreg.model.fitting.design import Coefficients, Design
+from isingreg.model.fitting.folds import Fold, consecutive_folds, shuffled_folds
+from isingreg.model.fitting.path import (
+    EXCLUDED,
+    THOROUGH,
+    Effort,
+    Path,
+    compute_path,
+    penalty_weights,
+)
+from isingreg.model.fitting.tuning import CROSS_VALIDATED_RULES, choose_step
 from isingreg.model.solver.problem import Curvature
 from isingreg.model.threads import SERIAL, Workers
-from isingreg.model.tuning import CROSS_VALIDATED_RULES, choose_step
 
 LARGEST_RESIDUAL = 1e-8  # of a solve that counts as converged
 

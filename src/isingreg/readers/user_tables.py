@@ -5,11 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from isingreg.io.numbers import with_numbers
-from isingreg.io.table import Table
 from isingreg.messages import InputError, about, counted, notice
 from isingreg.model.inputs.labels import find, loosely, match, refuse_repeats
-from isingreg.model.inputs.responses import check_responses, is_yes_no
+from isingreg.model.inputs.responses import check_responses
+from isingreg.model.inputs.yes_no import is_yes_no
+from isingreg.readers.numbers import with_numbers
+from isingreg.readers.table import Table
 
 
 def counts_rows(labels: Iterable[object]) -> bool:

@@ -5,14 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
-from isingreg.io.numbers import with_numbers
-from isingreg.io.table import Table
-from isingreg.io.user_tables import counts_rows, has_saved_index
 from isingreg.messages import InputError, about, listed_with_matches, notice
 from isingreg.model.arrays import Floats
 from isingreg.model.inputs.labels import find, loosely, match
 from isingreg.model.inputs.matrices import clean_matrix
-from isingreg.model.inputs.responses import BLANK, is_yes_no, yes_no_codes
+from isingreg.model.inputs.yes_no import BLANK, is_yes_no, yes_no_codes
+from isingreg.readers.numbers import with_numbers
+from isingreg.readers.table import Table
+from isingreg.readers.user_tables import counts_rows, has_saved_index
 
 
 def relation_of(table: Table, responses: pd.Index, term: str) -> pd.DataFrame:

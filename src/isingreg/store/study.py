@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from isingreg.io.atomic import staged
-from isingreg.io.plain import read_csv, read_json, read_labeled_csv, write_csv, write_json
+from isingreg.store.atomic import staged
+from isingreg.store.plain import read_csv, read_json, read_labeled_csv, write_csv, write_json
 
 FORMAT_VERSION = 1
 
@@ -21,10 +21,17 @@ class Study:
     relations: dict[str, pd.DataFrame] = field(default_factory=dict)
     covariates: pd.DataFrame | None = None
     groups: pd.DataFrame | None = None
+    moderators: pd.DataFrame | None = None
     with_blanks: pd.DataFrame | None = None  # the responses before a cleaning rule filled them
     cleaning: pd.DataFrame | None = None  # step, count, detail
     checksums: dict[str, str] = field(default_factory=dict)  # of the source files
     notices: list[str] = field(default_factory=list)
+    # How a user's files were read: file, decision, value, reason and the flag that overrules it.
+    reading: list[dict[str, str]] = field(default_factory=list)
+    # Terms that are fitted only where a fit's `terms` names them.
+    on_request: list[str] = field(default_factory=list)
+    # Readable names of terms and of row columns, for pages and figures.
+    labels: dict[str, str] = field(default_factory=dict)
 
 
 def write_study(folder: Path, study: Study) -> None:
@@ -38,6 +45,7 @@ def write_study(folder: Path, study: Study) -> None:
         else study.with_blanks.astype("Int8"),
         "data/covariates.csv": study.covariates,
         "data/groups.csv": study.groups,
+        "data/moderators.csv": study.moderators,
     }
     with staged(folder) as stage:
         for name, table in by_row.items():
@@ -57,9 +65,13 @@ def write_study(folder: Path, study: Study) -> None:
             "numeric": {
                 "attributes": numeric(study.attributes),
                 "covariates": numeric(study.covariates),
+                "moderators": numeric(study.moderators),
             },
             "checksums": study.checksums,
             "notices": study.notices,
+            "reading": study.reading,
+            "on_request": study.on_request,
+            "labels": study.labels,
         }
         write_json(stage / "data/study.json", description)
 
@@ -87,8 +99,12 @@ def read_study(folder: Path) -> Study:
         },
         covariates=optional("covariates.csv", typed),
         groups=optional("groups.csv", typed),
+        moderators=optional("moderators.csv", typed),
         with_blanks=optional("with_blanks.csv", read_labeled_csv),
         cleaning=optional("cleaning.csv", read_csv),
         checksums=description["checksums"],
         notices=description["notices"],
+        reading=description.get("reading", []),
+        on_request=description.get("on_request", []),
+        labels=description.get("labels", {}),
     )

@@ -6,8 +6,8 @@ from scipy.linalg import block_diag
 from scipy.special import expit, ndtri
 
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.design import Design
-from isingreg.model.fitting import Solution
+from isingreg.model.fitting.design import Design
+from isingreg.model.fitting.solution import Solution
 
 Z_95 = float(ndtri(0.975))
 COPIES_AT_ONCE = 4096

@@ -6,12 +6,12 @@ from scipy.special import ndtr
 
 from isingreg.messages import InputError, listed, notice
 from isingreg.model.arrays import Bools, Ints
-from isingreg.model.degeneracy import collinear_terms, flat_responses, uninformative_terms
-from isingreg.model.fitting import Solution
-from isingreg.model.inference import Z_95, naive_errors, standard_errors
-from isingreg.model.path import Path
+from isingreg.model.fitting.degeneracy import collinear_terms, flat_responses, uninformative_terms
+from isingreg.model.fitting.path import Path
+from isingreg.model.fitting.solution import Solution
+from isingreg.model.fitting.tuning import cross_validation_curve
+from isingreg.model.inference.sandwich import Z_95, naive_errors, standard_errors
 from isingreg.model.threads import Workers
-from isingreg.model.tuning import cross_validation_curve
 
 COLLAPSED = 0.05  # of the naive standard error
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from isingreg.io.atomic import write_text
+from isingreg.store.atomic import write_text
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from isingreg.io.atomic import write_bytes
+from isingreg.store.atomic import write_bytes
 
 
 @dataclass

@@ -10,9 +10,9 @@ import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.data import Data, interaction_matrix
-from isingreg.model.design import Coefficients, Copies
-from isingreg.model.gibbs import run_chains
-from isingreg.model.path import COARSE_TOLERANCE
+from isingreg.model.fitting.design import Coefficients, Copies
+from isingreg.model.fitting.path import COARSE_TOLERANCE
+from isingreg.model.sampling.gibbs import run_chains
 from isingreg.model.threads import SERIAL, Workers
 
 MOST_COPIES = 20

@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from isingreg.io.table import Table
 from isingreg.messages import InputError, notice
 from isingreg.model.inputs.labels import loosely
-from isingreg.model.inputs.responses import BLANK
+from isingreg.model.inputs.yes_no import BLANK
+from isingreg.readers.table import Table
 
 DECORATION = re.compile(r"^[$€£]\s*|\s*[%$€£]$|(?<=\d)[\s'\u2019](?=\d{3}\b)")
 CODE = re.compile(r"0\d+")  # a leading zero marks a name, such as 001
