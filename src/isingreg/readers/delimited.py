@@ -1,6 +1,5 @@
 """Rows of text from a delimited file, in any common encoding and dialect."""
 
-import codecs
 import csv
 import io
 import re
@@ -8,39 +7,13 @@ from collections import Counter
 from itertools import islice
 from typing import Any
 
-from isingreg.messages import InputError, notice
+from isingreg.messages import InputError
 from isingreg.model.inputs.limits import require_memory
 
 DELIMITERS = ("\t", ";", ",", "|", " ")  # in order of preference
 ONE_COLUMN = "\x1f"
 SAMPLE_ROWS = 60
 BYTES_PER_CELL = 80
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-
-
-def decode(content: bytes, name: str) -> str:
-    encoding = next((encoding for mark, encoding in MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:200]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(
-                f"Byte {error.start} is not valid {encoding}. Save it as UTF-8 CSV."
-            ) from None
-        text = content.decode("cp1252", errors="replace")
-        notice(f"{name} is not UTF-8 and was read as Windows-1252. Check the accented letters.")
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError("This is not a text table. Save it as CSV, TSV or xlsx.")
-    return re.sub(r"\r+\n|\r", "\n", text)
 
 
 def _reader(text: str, delimiter: str) -> Any:

@@ -9,7 +9,8 @@ import pandas as pd
 
 from isingreg.messages import InputError, about, counted, listed, notice
 from isingreg.model.inputs.limits import require_memory
-from isingreg.readers.delimited import decode, split_rows
+from isingreg.readers.delimited import split_rows
+from isingreg.readers.text import decode
 from isingreg.readers.workbook import sheet_rows
 from isingreg.store.plain import unshield
 

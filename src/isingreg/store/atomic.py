@@ -3,11 +3,12 @@
 import errno
 import os
 import signal
-import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from isingreg.store.scratch import scratch_in
 
 
 def write_bytes(path: Path, content: bytes) -> None:
@@ -23,8 +24,7 @@ def write_text(path: Path, text: str) -> None:
 def staged(folder: Path) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` together, if the block succeeds."""
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder, prefix=".partial-") as scratch:
-        stage = Path(scratch)
+    with scratch_in(folder) as stage:
         yield stage
         written = [path.relative_to(stage) for path in sorted(stage.rglob("*")) if path.is_file()]
         for name in written:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -23,14 +24,22 @@ def study_from_files(
     kinds: Mapping[str, str] | None = None,
     covariates: str | None = None,
     groups: str | None = None,
+    moderators: str | None = None,
+    distances: Mapping[str, str] | None = None,
+    trees: Mapping[str, str] | None = None,
+    read: Mapping[str, Any] | None = None,
 ) -> Study:
+    if distances or trees or read:
+        raise InputError("Distances, trees and the options under `read` cannot be read yet.")
     matrices, kinds = matrices or {}, dict(kinds or {})
     if attributes is None and not matrices:
         raise InputError(
             "Nothing says how the responses are alike. Give attributes, a matrix, or both."
         )
     paths = [
-        path for path in (responses, attributes, *matrices.values(), covariates, groups) if path
+        path
+        for path in (responses, attributes, *matrices.values(), covariates, groups, moderators)
+        if path
     ]
     tables = {path: read_table(Path(path)) for path in paths}
 
@@ -53,5 +62,6 @@ def study_from_files(
         relations={term: relation_of(tables[path], names, term) for term, path in matrices.items()},
         covariates=covariates_of(tables[covariates], rows) if covariates else None,
         groups=groups_of(tables[groups], rows) if groups else None,
+        moderators=covariates_of(tables[moderators], rows) if moderators else None,
         checksums={path: checksum(Path(path)) for path in paths},
     )
