@@ -3,7 +3,7 @@ usage:
     desc: Install the package beside Snakemake first, with `pip install '.[workflow]'` in a clone.
     flags: ""
   software-stack-deployment:
-    conda: false
+    conda: true
     apptainer: false
     apptainer+conda: false
   report: true

@@ -44,6 +44,13 @@ studies:
   digits:
     source: digits
 
+# Not part of the default run: snakemake --cores 2 senate_century
+series:
+  senate_century:
+    source: voteview
+    congresses: [70, 119]
+    fit: {use: [blanks], terms: [state, party, south]}
+
 downloads:
   cache: downloads
   mirrors: [../shared/mirror]
@@ -53,6 +60,8 @@ legislators:
   "115": 52e51eaa89a148d42c609c47a2987640d2d3f744
   "116": 69d9ffe188dff36396763249d5c4431419b3cd5a
   "117": 466d2642298150e0ea1c6f231e4c319c77401324
+  "118": 1fb891167be2ac94be3343017c8441a1223fd9d3
+  "119": 6ac17cb694e372ea67df171e3257be1a46acc4da
 
 simulation:
   seed: 2024

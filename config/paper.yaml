@@ -6,6 +6,9 @@ studies:
   beetles:
     fit: {bootstrap: 1000}
 
+series:
+  senate_century: {publish: true}
+
 simulation:
   experiments:
     main: {replicates: 1000}

@@ -4,6 +4,7 @@ import pytest
 from helpers import CONFIG, MIRRORS, require
 from hypothesis import settings
 
+from isingreg.sources.addresses import voteview_url
 from isingreg.sources.download import Downloader
 
 # For subprocesses too: no test may reach a real host.
@@ -24,6 +25,8 @@ def sources(tmp_path_factory):
 @pytest.fixture(scope="session")
 def source_file(sources):
     def fetch(url, sha256=None):
+        if "GITHUB_ACTIONS" in os.environ and not sources.find(url):
+            pytest.skip("on each push, only the built-in studies' files are downloaded")
         require(
             sources.find(url),
             f"no copy of {url} in ISINGREG_MIRROR, ../shared/mirror or downloads/",
@@ -38,3 +41,11 @@ def pinned_files(source_file):
     return lambda study: {
         role: source_file(**pin) for role, pin in CONFIG["studies"][study]["pinned"].items()
     }
+
+
+@pytest.fixture(scope="session")
+def voteview_files(source_file):
+    def fetch(congress, chamber="senate", kinds=("votes", "members")):
+        return {kind: source_file(voteview_url(congress, chamber, kind)) for kind in kinds}
+
+    return fetch

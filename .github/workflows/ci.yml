@@ -11,13 +11,16 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      # The tests never use the network. They need the source files in a mirror, which this fills.
-      - name: Download the source files
-        run: >-
-          make run ARGS="results/senate/sources.json results/beetles/sources.json
-          results/senate_115_2/sources.json results/senate_116/sources.json
-          results/senate_117/sources.json --configfile config/examples/senate_115_2.yaml
-          config/examples/senate_116.yaml config/examples/senate_117.yaml"
+      # Ubuntu 24.04 denies Chromium the user namespaces that its sandbox needs.
+      - name: Let Chromium start
+        run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
+      - uses: actions/cache@v4
+        with:
+          path: downloads
+          key: sources-${{ hashFiles('config/config.yaml') }}
+      # Only the eight pinned files, from GitHub itself. Tests that need other sources are skipped.
+      - name: Download the built-in studies' files
+        run: make run ARGS="results/senate/sources.json results/beetles/sources.json"
       - run: .ci/run
         env:
           ISINGREG_MIRROR: ${{ github.workspace }}/downloads

@@ -2,6 +2,7 @@ import gzip
 import hashlib
 import threading
 import time
+import zlib
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -9,12 +10,13 @@ from types import SimpleNamespace
 import pytest
 
 from isingreg import InputError
-from isingreg.pipeline.needs import why_unreachable
+from isingreg.pipeline.needs import unreachable
 from isingreg.sources.download import Downloader, local_name
 from isingreg.sources.network import Client, Manners, Unreachable
 from isingreg.store.atomic import write_bytes
 
 BODY = b"<votes>1</votes>"
+TABLE = b"".join(b"%d,%d\n" % (number, number**2) for number in range(400))
 QUICK = Manners(interval=0, timeout=2, attempts=3, backoff=0, largest=5000)
 
 
@@ -36,7 +38,8 @@ def host():
                 return
             self.send_response(status)
             for name, value in ({"Content-Length": len(body)} | headers).items():
-                self.send_header(name, value)
+                if value is not None:
+                    self.send_header(name, value)
             self.end_headers()
             self.wfile.write(body)
 
@@ -160,14 +163,60 @@ def test_a_refresh_fetches_once_and_a_failed_one_keeps_the_old_copy(host, downlo
     assert len(host.seen) == 2
 
 
+@pytest.mark.parametrize(
+    ("encoding", "packed"),
+    [
+        ("gzip", gzip.compress(TABLE)),
+        ("gzip", gzip.compress(TABLE[:99]) + gzip.compress(TABLE[99:])),
+        ("deflate", zlib.compress(TABLE)),
+    ],
+    ids=["gzip", "two parts", "deflate"],
+)
+def test_a_packed_body_without_a_length_is_whole_or_refused(host, downloader, encoding, packed):
+    url = host.url.replace(".xml", ".txt")
+    for end in (0, 5, len(packed) // 2, -9, -1):
+        host.answers = [answer(body=packed[:end], Content_Encoding=encoding, Content_Length=None)]
+        with pytest.raises(Unreachable, match=r"cut off|empty"):
+            downloader.fetch(url)
+        assert not cached(downloader)
+    host.answers = [answer(body=packed, Content_Encoding=encoding, Content_Length=None)]
+    assert downloader.fetch(url).read_bytes() == TABLE
+
+
+def test_a_plain_table_that_stops_inside_a_row_is_refused(host, downloader):
+    url = host.url.replace(".xml", ".csv")
+    host.answers = [answer(body=body, Content_Length=None) for body in (TABLE[:-8], TABLE[:-1])]
+    with pytest.raises(Unreachable, match="cut off"):
+        downloader.fetch(url)
+    assert downloader.fetch(url).read_bytes() == TABLE[:-1]
+
+
+def pinned(url, cache):
+    pin = {"url": url, "sha256": hashlib.sha256(BODY).hexdigest()}
+    return {
+        "entry": {"source": "paper_beetles", "pinned": {"counts": pin}},
+        "downloads": {"cache": str(cache), "mirrors": []},
+        "legislators": None,
+    }
+
+
 def test_offline_nothing_is_asked_and_the_message_says_what_to_do(host, tmp_path, monkeypatch):
-    monkeypatch.setenv("ISINGREG_MIRROR", str(tmp_path / "mirror"))
-    config = {"downloads": {"cache": str(tmp_path), "mirrors": []}, "legislators": {}}
-    entry = {"pinned": {"votes": {"url": host.url, "sha256": hashlib.sha256(BODY).hexdigest()}}}
-    assert "set ISINGREG_MIRROR" in why_unreachable(entry, config)
+    wanted = {"study": pinned(host.url, tmp_path)}
+    assert "set ISINGREG_MIRROR" in unreachable(wanted, whole=False)["study"]
     assert not host.seen
     monkeypatch.setenv("ISINGREG_OFFLINE", "0")
-    assert why_unreachable(entry, config) is None
+    assert unreachable(wanted, whole=False) == {}
+
+
+@pytest.mark.parametrize(("status", "requests"), [(503, 2), (404, 3)])
+def test_a_failing_host_is_asked_once_but_a_missing_file_stops_nothing(
+    host, tmp_path, monkeypatch, sleeps, status, requests
+):
+    monkeypatch.setenv("ISINGREG_OFFLINE", "0")
+    host.answers = [answer(status)]
+    wanted = {number: pinned(f"{host.url}{number}", tmp_path) for number in range(3)}
+    assert list(unreachable(wanted, whole=True)) == [0, 1, 2]
+    assert len(host.seen) == requests
 
 
 def test_an_address_cannot_leave_the_cache():

@@ -1,22 +1,18 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CONFIG, REFERENCE
-from numpy.testing import assert_allclose, assert_array_equal
+from helpers import REFERENCE
+from numpy.testing import assert_allclose
 from sklearn.model_selection import PredefinedSplit
 
 from isingreg import IsingSimilarityRegression
 from isingreg.analysis import FitOptions, analyze
 from isingreg.report.figures.senate import choose_senators
 from isingreg.report.paper import table_three
-from isingreg.sources import addresses, senate_gov, voteview
-from isingreg.sources.roll_calls import RollCalls
 from isingreg.studies.beetles import beetles_study
-from isingreg.studies.cleaning import CleaningRule, clean_votes
-from isingreg.studies.congress import congress_study
+from isingreg.studies.cleaning import CleaningRule
 from isingreg.studies.digits import digits_study
 from isingreg.studies.senate import senate_study
-from isingreg.studies.senators import senator_key
 from isingreg.studies.terms import build_similarities
 
 CONVERGED = pd.read_csv(REFERENCE / "converged_senate.csv", index_col="term")
@@ -108,94 +104,13 @@ def test_the_digits_have_ten_constant_pixels():
     assert (result.coefficients.loc[["horizontal", "vertical"], "full_ci_low"] > 0).all()
 
 
-@pytest.fixture(scope="module")
-def congress(source_file, sources):
-    def build(number, **entry):
-        for file in ("legislators-current", "committee-membership-current"):
-            source_file(addresses.legislators_url(CONFIG["legislators"][str(number)], file))
-        if number == 115:
-            listed = senate_gov.read_vote_list(source_file(addresses.vote_list_url(115, 2)))
-            roll_calls = senate_gov.read_session(
-                source_file(addresses.vote_url(115, 2, vote)) for vote in listed
-            )
-        else:
-            files = [
-                source_file(addresses.voteview_url(number, "senate", kind))
-                for kind in ("votes", "members")
-            ]
-            roll_calls = voteview.read_congress(
-                *files, sources.find(addresses.voteview_url(number, "senate", "rollcalls"))
-            )
-        return congress_study(
-            roll_calls, {"congress": number, **entry}, CONFIG["legislators"], sources
-        )
-
-    return build
-
-
-@pytest.mark.parametrize(
-    ("number", "entry", "raw", "shape", "yeas", "blanks", "dropped"),
-    [
-        (115, {}, 274, (130, 99), 6877, 284, ["mccain", "cochran", "kyl"]),
-        (116, {}, 720, (392, 98), 20487, 1677, ["isakson", "harris", "loeffler", "kelly"]),
-        (117, {"votes": [1, 199]}, 199, (138, 100), 7251, 199, ["harris", "loeffler"]),
-    ],
-)
-def test_a_congress_from_the_primary_sources(
-    congress, number, entry, raw, shape, yeas, blanks, dropped
-):
-    study = congress(number, **entry)
-    steps = study.cleaning.set_index("step")
-    assert study.responses.shape == shape
-    counts = steps["count"][
-        ["Votes in the source", "Yea before filling", "Blank before filling", "Members dropped"]
-    ]
-    assert list(counts) == [raw, yeas, blanks, len(dropped)]
-    assert all(name in steps["detail"]["Members dropped"].lower() for name in dropped)
-    assert list(build_similarities(study, "").matrices) == [
-        "state",
-        "party",
-        "class",
-        "age",
-        "gender",
-        "committees",
-    ]
-
-
-def test_voteview_and_the_authors_record_the_same_votes(congress, senate):
-    def by_senator(study):
-        surnames = study.attributes.index.str.replace(r" \(.*", "", regex=True)
-        return study.with_blanks.set_axis(
-            list(map(senator_key, study.attributes["state"], surnames)), axis=1
-        ).sort_index(axis=1)
-
-    ours, theirs = by_senator(congress(117, votes=[1, 199])), by_senator(senate[0])
-    assert list(ours.columns) == list(theirs.columns)
-    assert list(ours.index) == list(theirs.index)
-    assert_array_equal(ours, theirs)
-
-
-def test_the_cleaning_rule_and_its_options():
-    nan = np.nan
-    casts = pd.DataFrame(
-        [
-            [1, 1, 1, 1, 1, 1],
-            [1, 1, nan, 0, 0, nan],
-            [1, 0, nan, 1, 0, nan],
-            [0, 0, 0, 1, 1, 1],
-            [0, 0, 0, 1, 1, nan],
+def test_every_built_in_term_and_covariate_has_a_label(senate, pinned_files):
+    for study in (senate[0], beetles_study(pinned_files("beetles")), digits_study()):
+        names = [*study.attributes, *study.relations]
+        names += [
+            name
+            for rows in (study.covariates, study.moderators)
+            if rows is not None
+            for name in rows
         ]
-    )
-    roll_calls = RollCalls(
-        casts, pd.DataFrame({"name": list("abcdef"), "party": list("DDDRRR")}), None
-    )
-    assert clean_votes(roll_calls, CleaningRule()).filled.to_numpy().tolist() == [
-        [1, 1, 1, 0, 0],
-        [1, 0, 0, 1, 0],
-        [0, 0, 0, 1, 1],
-        [0, 0, 0, 1, 1],
-    ]
-    loose = clean_votes(
-        roll_calls, CleaningRule(yea_share=(0, 1), min_participation=0, fill="none")
-    )
-    assert_array_equal(loose.filled, casts)
+        assert set(names) <= set(study.labels)

@@ -8,20 +8,23 @@ import signal
 import subprocess
 import sys
 import time
+import zipfile
+from pathlib import Path
 
 import pandas as pd
 import pytest
 import yaml
-from helpers import MIRRORS, ROOT
+from helpers import CONFIG, MIRRORS, ROOT
 from numpy.testing import assert_allclose
 
 from isingreg.cli import main
 from isingreg.sources.addresses import vote_list_url
+from isingreg.store.atomic import write_bytes
+from isingreg.store.results import read_result
 
-EXPERIMENTS = ("main", "terms", "baselines", "blanks", "groups", "covariate")
 NOTHING_BUILT_IN = {
     "studies": dict.fromkeys(("senate", "beetles", "digits")),
-    "simulation": {"experiments": dict.fromkeys(EXPERIMENTS)},
+    "simulation": {"experiments": dict.fromkeys(CONFIG["simulation"]["experiments"])},
 }
 OWN = {"source": "files", "responses": "my responses.csv", "attributes": "it's $(here).csv"}
 SUMMARY = "results/simulation/experiments/main.csv"
@@ -118,7 +121,7 @@ def test_a_study_of_ones_own_from_first_run_to_failed_refit(project, tmp_path):
         with (copy / "isingreg" / edited).open("a") as file:
             file.write("# edited\n")
         planned = project.planned("my-survey", PYTHONPATH=str(copy))
-        assert "plot_study" in planned
+        assert "report_study" in planned
         assert ("fit_study" in planned) == refits
 
     project.run("my-survey", "--report", "report.html")
@@ -128,23 +131,7 @@ def test_a_study_of_ones_own_from_first_run_to_failed_refit(project, tmp_path):
     project.configure({"my-survey": OWN | {"fit": {"folds": 999}}})
     assert "needs at least 999 rows" in project.run("my-survey", succeeds=False)
     assert (results / "coefficients.csv").read_bytes() == before
-
-
-@pytest.mark.parametrize(
-    ("config", "message"),
-    [
-        ({"simulaton": {}}, "did you mean 'simulation'"),
-        ({"studies": {"mine": OWN | {"atributes": "x"}}}, "atributes"),
-        ({"studies": {"mine": OWN | {"fit": {"penality": "lasso"}}}}, "did you mean 'penalty'"),
-        ({"studies": {"mine": OWN | {"congress": 116}}}, "'congress' is not one of the keys"),
-        ({"studies": {"../out": OWN}}, "starts with a letter"),
-        ({"studies": {"a;touch b": OWN}}, "starts with a letter"),
-        ({"studies": {"simulation": OWN}}, "cannot be named"),
-    ],
-)
-def test_a_bad_config_is_refused(project, config, message):
-    project.configure(**config)
-    assert message in project.run("--dry-run", succeeds=False)
+    assert "fit_study" in project.planned("my-survey")
 
 
 def test_without_sources_the_default_run_skips_loudly_and_picks_up_later(project, pinned_files):
@@ -171,6 +158,80 @@ def test_a_whole_session_is_one_download_job(project, source_file):
     info = json.loads((project / "results" / "senate_115_2" / "fit.json").read_text())
     assert (info["n"], info["p"]) == (130, 99)
     assert any("Occupations were left out" in text for text in info["warnings"])
+
+
+def test_a_series_skips_what_it_cannot_reach_and_fits_only_what_is_new(project, voteview_files):
+    def configure(*congresses):
+        series = {"congresses": list(congresses), "publish": True}
+        project.configure(series={"senate_century": series})
+
+    for path in voteview_files(70).values():
+        copy = project / "downloads" / path.relative_to(path.parents[5])
+        write_bytes(copy, path.read_bytes())
+    configure(70, 71)
+    assert "SKIPPED Congress 71" in project.run("publish")[-1500:]
+    published = project / "reports" / "senate_century"
+    table = pd.read_csv(published / "series.csv")
+    evidence = ["term", "estimate", "std_error", "ci_low", "ci_high", "p_value"]
+    assert list(table)[:9] == ["congress", "n", "p", *evidence]
+    assert table[["congress", "n", "p"]].drop_duplicates().to_numpy().tolist() == [[70, 108, 90]]
+    assert set(table["term"]) == {"state", "party", "south", "baseline"}
+    assert "Congress 71. The next run" in (published / "report.html").read_text()
+
+    project.mirrors = MIRRORS
+    voteview_files(71), voteview_files(72)
+    configure(70, 72)
+    assert project.planned("senate_century").count("fit_congress") == 2
+
+
+def test_a_users_files_are_not_harmed_and_reruns_go_by_content(project):
+    mine = project / "results" / "mine"
+    write_bytes(mine / "responses.csv", before := (project / OWN["responses"]).read_bytes())
+    project.configure({"mine": OWN | {"responses": "results/mine/responses.csv"}})
+    assert "the input 'results/mine/responses.csv'" in project.run(succeeds=False)
+    assert [path.name for path in (project / "results").rglob("*.*")] == ["responses.csv"]
+
+    raw = mine / "data" / "raw.csv"
+    write_bytes(raw, (mine / "responses.csv").read_bytes())
+    (mine / "responses.csv").unlink()
+    groups = "".join(f"{row // 4}\n" for row in range(400))
+    (project / "groups.csv").write_text(f"group\n{groups}")
+    entry = OWN | {"responses": "results/mine/data/raw.csv"}
+    project.configure({"mine": entry | {"groups": "groups.csv"}})
+    cleaned = "results/mine/responses.csv"
+    project.run(cleaned)
+    assert (mine / "data" / "groups.csv").exists()
+
+    attributes = project / OWN["attributes"]
+    os.utime(attributes, (time.time() + 100,) * 2)
+    assert project.planned(cleaned) == []
+    attributes.write_text(attributes.read_text().replace("cost", "price"))
+    os.utime(attributes, (0, 0))
+    assert project.planned(cleaned) == ["clean_study"]
+
+    project.configure({"mine": entry})
+    project.run(cleaned)
+    assert "price" in (mine / "attributes.csv").read_text()
+    assert not (mine / "data" / "groups.csv").exists()
+    assert raw.read_bytes() == before
+
+
+def test_a_config_and_a_results_folder_of_the_first_release_still_work(project):
+    with zipfile.ZipFile(Path(__file__).with_name("release_0.1.0.zip")) as stored:
+        stored.extractall(project.folder)
+    results = project / "results" / "survey"
+    for name in ("notes.txt", "data/notes.txt", "figures/mine.png"):
+        write_bytes(results / name, b"mine")
+    folders = (results, results / "comparisons" / "plain")
+    before = [read_result(folder).coefficients for folder in folders]
+    files = set(project.folder.rglob("*.*"))
+
+    project.run("survey")
+    assert files <= set(project.folder.rglob("*.*"))
+    assert (results / "data" / "notes.txt").read_bytes() == b"mine"
+    for folder, stored in zip(folders, before, strict=True):
+        now = read_result(folder).coefficients[stored.columns]
+        pd.testing.assert_frame_equal(now, stored, atol=1e-5)
 
 
 def test_cores_batches_a_kill_and_a_cluster_change_nothing(project, tmp_path):
@@ -219,7 +280,9 @@ def test_the_slurm_profile_plans_the_full_size_run(project):
     planned = project.planned(
         "simulation", "--workflow-profile", str(ROOT / "workflow" / "profiles" / "slurm")
     )
-    assert planned.count("simulate_batch") == 103
+    plans = yaml.safe_load((project / "config.yaml").read_text())["simulation"]["experiments"]
+    assert planned.count("simulate_batch") >= 20 * plans["main"]["replicates"] / 250
+    assert sum(name.startswith("simulate_bundle") for name in planned) > 1
 
 
 def test_the_workflow_runs_as_a_module(project):

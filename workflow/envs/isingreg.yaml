@@ -1,8 +1,5 @@
-# Only for --software-deployment-method conda. Paths are relative to .snakemake/conda/.
+# For --software-deployment-method conda. The workflow adds this clone, by its absolute path.
 channels: [conda-forge, nodefaults]
 dependencies:
   - python=3.11
   - pip
-  - pip:
-      - --constraint ../../requirements.txt
-      - ../..[workflow]

@@ -5,9 +5,10 @@ localrules:
 
 rule gather_replicates:
     input:
-        batches=batches.first_batch_files(rules.simulate_batch.output.batch, config["simulation"]),
+        planned(lambda _: targets.guard_simulation()),
+        batches=batches.first_batch_files(config["simulation"]),
     output:
-        replicates="results/simulation/first_replicates.csv",
+        replicates=outputs.FIRST_REPLICATES,
     log:
         "results/logs/gather_replicates.log",
     conda:
@@ -24,9 +25,10 @@ rule gather_replicates:
 
 use rule gather_replicates as gather_checked_replicates with:
     input:
-        batches=batches.checked_batch_files(rules.simulate_batch.output.batch),
+        planned(lambda _: targets.guard_simulation()),
+        batches=batches.checked_batch_files(),
     output:
-        replicates="results/simulation/checked_replicates.csv",
+        replicates=outputs.CHECKED_REPLICATES,
     log:
         "results/logs/gather_checked_replicates.log",
 
@@ -34,7 +36,7 @@ use rule gather_replicates as gather_checked_replicates with:
 # Neither rule has an output, so each runs whenever it is asked for.
 rule check:
     input:
-        studies=targets.checked(),
+        **targets.checked(),
         replicates=rules.gather_checked_replicates.output.replicates,
     log:
         "results/logs/check.log",
@@ -53,7 +55,7 @@ rule check:
 rule publish:
     input:
         page=rules.render_index.output.page,
-        files=lambda _: targets.published(),
+        files=planned(lambda _: targets.published()),
     log:
         "results/logs/publish.log",
     conda:

@@ -2,16 +2,21 @@ import re
 import sys
 from pathlib import Path
 
-from isingreg.store import layout
-from isingreg.pipeline import batches
+from isingreg.pipeline import batches, outputs
 from isingreg.pipeline.config import load_config
-from isingreg.pipeline.rules import shell_command, step
+from isingreg.pipeline.environment import with_this_clone
+from isingreg.pipeline.rules import planned, shell_command, step
+from isingreg.pipeline.settings import congress_settings, fit_settings, source_settings
 from isingreg.pipeline.targets import Targets
+from isingreg.store import layout
 
 WORKFLOW = Path(str(workflow.current_basedir)).parent
-ENVIRONMENT = str(WORKFLOW / "envs" / "isingreg.yaml")
 USES_CONDA = any(
     method.name == "CONDA" for method in workflow.deployment_settings.deployment_method
+)
+BASE_ENVIRONMENT = WORKFLOW / "envs" / "isingreg.yaml"
+ENVIRONMENT = (
+    with_this_clone(BASE_ENVIRONMENT, WORKFLOW.parent) if USES_CONDA else str(BASE_ENVIRONMENT)
 )
 RUN_STEP = shell_command("python" if USES_CONDA else sys.executable)
 
@@ -26,10 +31,19 @@ config.update(
 targets = Targets(config)
 
 
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
 wildcard_constraints:
-    study="|".join(map(re.escape, config["studies"])) or "(?!)",
-    comparison="[^/]+",
-    experiment="[a-z]+",
+    study=one_of(config["studies"]),
+    series=one_of(config["series"]),
+    congress=r"\d+",
+    experiment="[a-z_]+",
+
+
+def in_study(name):
+    return Path("results", "{study}", name).as_posix()
 
 
 def tables(stem):
@@ -46,6 +60,62 @@ def figures(folder, names, category):
     return pngs | {f"{name}_pdf": f"{folder}/{name}.pdf" for name in names}
 
 
-def fit_files(folder):
-    """With update(), Snakemake puts the previous results back when a fit fails."""
-    return [update(f"{folder}/{name}") for name in layout.FIT_FILES]
+def kept_on_failure(paths):
+    """With update(), Snakemake puts the previous results back when a fit fails. It then takes
+    them for current, so each such rule has a plain output too, which the targets ask for.
+    """
+    return list(map(update, paths))
+
+
+def study_reports():
+    return {
+        "page": captioned("results/{study}/report.html", "report", "{study}"),
+        **{name: tables(in_study(name)) for name in outputs.STUDY_TABLES},
+        **figures("results/{study}/figures", layout.STUDY_FIGURES, "{study}"),
+    }
+
+
+def main_experiment_reports():
+    if "main" not in targets.experiments:
+        return {}
+    return {
+        "preset": captioned("results/simulation/summary.csv", "summary", "simulation"),
+        "default": "results/simulation/summary_default.csv",
+        **figures("results/simulation/figures", layout.SIMULATION_FIGURES, "simulation"),
+    }
+
+
+def cleaned(study):
+    return {name: path.format(study=study) for name, path in rules.clean_study.output.items()}
+
+
+def comparison_fits(wildcards):
+    entry = config["studies"][wildcards.study]
+    return outputs.comparison_files(wildcards.study, entry, ["fit.json"])
+
+
+def fit_threads(study):
+    """The other sources' fits are too short to keep a second core busy."""
+    return 2 if config["studies"][study]["source"] == "files" else 1
+
+
+def sources_of(wildcards):
+    return source_settings(config, config["studies"][wildcards.study])
+
+
+def comparisons_of(study):
+    entry = config["studies"][study]
+    return lambda _: {name: fit_settings(entry, name) for name in entry["comparisons"]}
+
+
+def congress_of(wildcards):
+    return congress_settings(config, wildcards.series, int(wildcards.congress))
+
+
+def is_roll_call(wildcards):
+    entry = config["studies"][wildcards.study]
+    return {"roll_calls": "congress" in entry or entry["source"] == "paper_senate"}
+
+
+def simulation_seed(_):
+    return {"seed": config["simulation"]["seed"]}

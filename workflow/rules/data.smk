@@ -5,6 +5,8 @@ localrules:
 
 
 rule download_sources:
+    input:
+        planned(lambda wildcards: targets.guard(wildcards.study)),
     output:
         sources="results/{study}/sources.json",
     log:
@@ -16,18 +18,19 @@ rule download_sources:
         mem_mb=1000,
         runtime=60,
     params:
-        **step("download", lambda wildcards: targets.source_settings(wildcards.study)),
+        **step("download", sources_of),
     shell:
         RUN_STEP
 
 
+# A list of checksums stands for data/, which Snakemake would empty if it were the output.
 rule clean_study:
     input:
-        unpack(lambda wildcards: targets.raw_inputs(wildcards.study)),
+        unpack(planned(lambda wildcards: targets.raw_inputs(wildcards.study))),
     output:
         responses="results/{study}/responses.csv",
         attributes="results/{study}/attributes.csv",
-        data=directory("results/{study}/data"),
+        data="results/{study}/data/files.sha256",
     log:
         "results/logs/clean_study/{study}.log",
     conda:
@@ -37,26 +40,6 @@ rule clean_study:
         mem_mb=4000,
         runtime=20,
     params:
-        **step("clean", lambda wildcards: targets.source_settings(wildcards.study)),
-    shell:
-        RUN_STEP
-
-
-rule build_similarities:
-    input:
-        **rules.clean_study.output,
-    output:
-        matrices="results/{study}/similarities.npz",
-        overview="results/{study}/similarities.csv",
-    log:
-        "results/logs/build_similarities/{study}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=4000,
-        runtime=10,
-    params:
-        **step("similarities"),
+        **step("clean", sources_of),
     shell:
         RUN_STEP

@@ -3,35 +3,13 @@ localrules:
     render_index,
 
 
-rule plot_study:
-    input:
-        **rules.fit_study.input,
-        fit=rules.fit_study.output.fit,
-    output:
-        **figures("results/{study}/figures", layout.STUDY_FIGURES, "{study}"),
-    log:
-        "results/logs/plot_study/{study}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=4000,
-        runtime=20,
-    params:
-        **step("plot_study"),
-    shell:
-        RUN_STEP
-
-
 rule report_study:
     input:
-        **rules.plot_study.input,
-        comparisons=lambda wildcards: targets.comparisons(wildcards.study),
+        **rules.clean_study.output,
+        **rules.fit_study.output,
+        comparisons=comparison_fits,
     output:
-        page=captioned("results/{study}/report.html", "report", "{study}"),
-        table=tables("results/{study}/table"),
-        description=tables("results/{study}/description"),
-        comparison=tables("results/{study}/comparison"),
+        **study_reports(),
     log:
         "results/logs/report_study/{study}.log",
     conda:
@@ -39,38 +17,31 @@ rule report_study:
     threads: 1
     resources:
         mem_mb=4000,
-        runtime=10,
+        runtime=20,
     params:
-        **step("report_study"),
+        **step("report_study", is_roll_call),
     shell:
         RUN_STEP
 
 
-rule reproduce_senate:
-    input:
-        **rules.plot_study.input,
+use rule report_study as reproduce_senate with:
     output:
-        table=tables("results/{study}/table3"),
-        figure_png=captioned("results/{study}/figure1.png", "figure1", "{study}"),
-        figure_pdf="results/{study}/figure1.pdf",
+        **study_reports(),
+        **figures("results/{study}", ["figure1"], "{study}"),
+        table3=tables("results/{study}/table3"),
         facts="results/{study}/figure1.json",
-    log:
-        "results/logs/reproduce_senate/{study}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        **step("reproduce_senate"),
-    shell:
-        RUN_STEP
+    wildcard_constraints:
+        study=one_of(
+            x for x, entry in config["studies"].items() if entry["source"] == "paper_senate"
+        ),
+
+
+ruleorder: reproduce_senate > report_study
 
 
 rule render_index:
     input:
-        files=lambda _: targets.everything(),
+        files=planned(lambda _: targets.everything()),
     output:
         page="results/index.html",
     log:

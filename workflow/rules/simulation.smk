@@ -1,6 +1,6 @@
 rule simulate_batch:
     output:
-        batch="results/simulation/batches/{experiment}/n{n}_p{p}_K{K}/{first}-{last}.csv",
+        batches=batches.PATTERN,
     log:
         "results/logs/simulate_batch/{experiment}/n{n}_p{p}_K{K}/{first}-{last}.log",
     conda:
@@ -10,20 +10,41 @@ rule simulate_batch:
         mem_mb=2000,
         runtime=60,
     params:
-        **step("simulate", lambda _: {"seed": config["simulation"]["seed"]}),
+        **step("simulate", simulation_seed),
     shell:
         RUN_STEP
 
 
-rule summarize_experiment:
+# Having no wildcards, these take precedence over the rule above.
+for bundle, files in batches.bundles(config["simulation"]).items():
+
+    rule:
+        name:
+            f"simulate_bundle_{bundle}"
+        output:
+            batches=files,
+        log:
+            f"results/logs/simulate_bundle/{bundle}.log",
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=2000,
+            runtime=60,
+        params:
+            **step("simulate", simulation_seed),
+        shell:
+            RUN_STEP
+
+
+rule summarize_simulation:
     input:
-        batches=lambda wildcards: batches.batch_files(
-            rules.simulate_batch.output.batch, config["simulation"], wildcards.experiment
-        ),
+        planned(lambda _: targets.guard_simulation()),
+        **batches.batch_files(config["simulation"]),
     output:
-        summary="results/simulation/experiments/{experiment}.csv",
+        summaries=outputs.summary_files(targets.experiments),
     log:
-        "results/logs/summarize_experiment/{experiment}.log",
+        "results/logs/summarize_simulation.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -36,15 +57,14 @@ rule summarize_experiment:
         RUN_STEP
 
 
-rule tabulate_experiment:
+rule report_simulation:
     input:
-        summary=rules.summarize_experiment.output.summary,
+        **rules.summarize_simulation.output,
     output:
-        tables=tables("results/simulation/tables/{experiment}"),
+        **main_experiment_reports(),
+        tables=outputs.simulation_tables(targets.experiments),
     log:
-        "results/logs/tabulate_experiment/{experiment}.log",
-    wildcard_constraints:
-        experiment="terms|baselines|blanks|groups|covariate",
+        "results/logs/report_simulation.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -52,50 +72,6 @@ rule tabulate_experiment:
         mem_mb=1000,
         runtime=10,
     params:
-        **step("tabulate_simulation"),
-    shell:
-        RUN_STEP
-
-
-rule tabulate_simulation:
-    input:
-        summary="results/simulation/experiments/main.csv",
-    output:
-        tables=[
-            path
-            for name in layout.MAIN_TABLES
-            for path in tables(f"results/simulation/tables/{name}")
-        ],
-        preset=captioned("results/simulation/summary.csv", "summary", "simulation"),
-        default="results/simulation/summary_default.csv",
-    log:
-        "results/logs/tabulate_simulation.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        **step("tabulate_simulation"),
-    shell:
-        RUN_STEP
-
-
-rule plot_simulation:
-    input:
-        summary=rules.tabulate_simulation.input.summary,
-    output:
-        **figures("results/simulation/figures", layout.SIMULATION_FIGURES, "simulation"),
-    log:
-        "results/logs/plot_simulation.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        **step("plot_simulation"),
+        **step("report_simulation"),
     shell:
         RUN_STEP

@@ -7,6 +7,10 @@ properties:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
     additionalProperties: {$ref: "#/$defs/study"}
+  series:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/series"}
   downloads:
     type: object
     additionalProperties: false
@@ -17,7 +21,14 @@ properties:
   legislators:
     type: object
     propertyNames: {pattern: "^[0-9]+$"}
-    additionalProperties: {type: string, pattern: "^[0-9a-f]{40}$"}
+    additionalProperties:
+      type: [string, object, "null"]
+      pattern: "^[0-9a-f]{40}$"
+      required: [commit]
+      additionalProperties: false
+      properties:
+        commit: {type: string, pattern: "^[0-9a-f]{40}$"}
+        historical: {$ref: "#/$defs/sha256"}
   simulation:
     type: object
     additionalProperties: false
@@ -41,6 +52,34 @@ $defs:
   positive: {type: integer, minimum: 1}
   share: {type: number, minimum: 0, maximum: 1}
   names: {type: array, items: {type: string}}
+  files: {type: object, additionalProperties: {type: string}}
+  range: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/positive"}}
+  sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
+  chamber: {enum: [senate, house]}
+  refresh: {type: string, pattern: "^[0-9]{4}-[0-9]{2}-[0-9]{2}"}
+  cleaning:
+    type: object
+    additionalProperties: false
+    properties:
+      yea_share: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/share"}}
+      min_participation: {$ref: "#/$defs/share"}
+      fill: {enum: [party, none]}
+  read:
+    type: object
+    additionalProperties: false
+    properties:
+      row: {$ref: "#/$defs/names"}
+      response: {type: string}
+      value: {type: string}
+      transpose: {type: boolean}
+      present_above: {type: number}
+      "yes": {$ref: "#/$defs/names"}
+      blank: {enum: ["no", missing]}
+      na: {$ref: "#/$defs/names"}
+      ignore: {$ref: "#/$defs/names"}
+      min_count: {type: integer, minimum: 0}
+      reverse: {$ref: "#/$defs/names"}
+      unmatched: {enum: [error, drop]}
   name:
     description: A name starts with a letter and holds up to 60 letters, digits, _ and -.
     type: string
@@ -58,7 +97,21 @@ $defs:
       seed: {type: integer, minimum: 0}
       bootstrap: {type: integer, minimum: 0}
       terms: {$ref: "#/$defs/names"}
-      use: {type: array, items: {enum: [groups, covariates, blanks]}}
+      use: {type: array, items: {enum: [groups, covariates, moderators, blanks]}}
+      baseline: {type: boolean}
+      moderators: {$ref: "#/$defs/names"}
+  series:
+    type: [object, "null"]
+    required: [source, congresses]
+    additionalProperties: false
+    properties:
+      source: {const: voteview}
+      congresses: {$ref: "#/$defs/range"}
+      chamber: {$ref: "#/$defs/chamber"}
+      cleaning: {$ref: "#/$defs/cleaning"}
+      refresh: {$ref: "#/$defs/refresh"}
+      fit: {$ref: "#/$defs/fit"}
+      publish: {type: boolean}
   study:
     type: [object, "null"]
     required: [source]
@@ -72,23 +125,25 @@ $defs:
         additionalProperties: {$ref: "#/$defs/fit"}
       responses: {type: string}
       attributes: {type: string}
-      matrices: {type: object, additionalProperties: {type: string}}
-      kinds: {type: object, additionalProperties: {enum: [number, category, tag, tags]}}
+      matrices: {$ref: "#/$defs/files"}
+      distances: {$ref: "#/$defs/files"}
+      trees: {$ref: "#/$defs/files"}
+      kinds: {type: object, additionalProperties: {enum: [number, log, rank, category, tag, tags]}}
       covariates: {type: string}
+      moderators: {type: string}
       groups: {type: string}
+      read: {$ref: "#/$defs/read"}
       congress: {$ref: "#/$defs/positive"}
       session: {enum: [1, 2]}
-      chamber: {enum: [senate, house]}
-      votes: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/positive"}}
-      refresh: {type: string, pattern: "^[0-9]{4}-[0-9]{2}-[0-9]{2}"}
-      wikipedia_revision: {$ref: "#/$defs/positive"}
-      cleaning:
-        type: object
-        additionalProperties: false
-        properties:
-          yea_share: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/share"}}
-          min_participation: {$ref: "#/$defs/share"}
-          fill: {enum: [party, none]}
+      chamber: {$ref: "#/$defs/chamber"}
+      votes: {$ref: "#/$defs/range"}
+      refresh: {$ref: "#/$defs/refresh"}
+      wikipedia_revision:
+        description: It is a revision's number, or a date such as 2021-05-20.
+        type: [integer, string]
+        minimum: 1
+        pattern: "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
+      cleaning: {$ref: "#/$defs/cleaning"}
       min_sites: {$ref: "#/$defs/positive"}
       pinned:
         type: object
@@ -99,12 +154,12 @@ $defs:
           additionalProperties: false
           properties:
             url: {type: string, pattern: "^https?://"}
-            sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
+            sha256: {$ref: "#/$defs/sha256"}
     allOf:
       - if: {properties: {source: {const: files}}, required: [source]}
         then:
           required: [responses]
-          propertyNames: {enum: [source, fit, comparisons, responses, attributes, matrices, kinds, covariates, groups]}
+          propertyNames: {enum: [source, fit, comparisons, responses, attributes, matrices, distances, trees, kinds, covariates, moderators, groups, read]}
       - if: {properties: {source: {const: senate.gov}}, required: [source]}
         then:
           required: [congress, session]

@@ -1,7 +1,12 @@
-"""Which batches of replicates a simulation needs."""
+"""Which batches of replicates a simulation needs, and which of them share a job."""
 
+import math
+import re
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
+
+PATTERN = "results/simulation/batches/{experiment}/n{n}_p{p}_K{K}/{first}-{last}.csv"
+_FIELDS = re.compile(r"(\w+)/n(\d+)_p(\d+)_K(\d+)/(\d+)-(\d+)\.csv$")
 
 # `snakemake check` reruns these: (experiment, n, p, K).
 CHECKED_CELLS = (
@@ -16,30 +21,74 @@ CHECKED_CELLS = (
 CHECKED_REPLICATES = 3
 
 
-def _file(pattern: str, cell: tuple[str, int, int, int], first: int, last: int) -> str:
-    experiment, n, p, n_terms = cell
-    return pattern.format(experiment=experiment, n=n, p=p, K=n_terms, first=first, last=last)
+class Batch(NamedTuple):
+    experiment: str
+    n: int
+    p: int
+    K: int
+    first: int
+    last: int
+
+    @classmethod
+    def of_file(cls, path: str) -> "Batch":
+        experiment, *numbers = _FIELDS.findall(path)[0]
+        return cls(experiment, *map(int, numbers))
+
+    @property
+    def file(self) -> str:
+        return PATTERN.format(**self._asdict())
+
+    @property
+    def replicates(self) -> range:
+        return range(self.first, self.last + 1)
+
+    @property
+    def work(self) -> int:
+        return len(self.replicates) * self.n * self.p * self.K
 
 
-def batch_files(pattern: str, simulation: dict[str, Any], name: str) -> list[str]:
+def batches_of(simulation: dict[str, Any], name: str) -> list[Batch]:
     """Batches start at multiples of the batch size, so more replicates only add files."""
     size, plan = simulation["batch_size"], simulation["experiments"][name]
     return [
-        _file(pattern, (name, n, p, k), first, min(first + size - 1, plan["replicates"]))
+        Batch(name, n, p, k, first, min(first + size - 1, plan["replicates"]))
         for p, n, k in product(plan["p"], plan["n"], plan["K"])
         for first in range(1, plan["replicates"] + 1, size)
     ]
 
 
-def first_batch_files(pattern: str, simulation: dict[str, Any]) -> list[str]:
-    """The run's own batches that begin with the checked replicates."""
-    plans, size = simulation["experiments"], simulation["batch_size"]
-    lengths = {name: min(plan["replicates"], size) for name, plan in plans.items()}
-    return [
-        _file(pattern, cell, 1, max(lengths.get(cell[0], 0), CHECKED_REPLICATES))
-        for cell in CHECKED_CELLS
-    ]
+def batch_files(simulation: dict[str, Any]) -> dict[str, list[str]]:
+    return {
+        name: [batch.file for batch in batches_of(simulation, name)]
+        for name in simulation["experiments"]
+    }
 
 
-def checked_batch_files(pattern: str) -> list[str]:
-    return [_file(pattern, cell, 1, CHECKED_REPLICATES) for cell in CHECKED_CELLS]
+def bundles(simulation: dict[str, Any]) -> dict[str, list[str]]:
+    """The files of each job that runs several short batches. A full batch is a job of its own."""
+    size = simulation["batch_size"]
+    planned = [x for name in simulation["experiments"] for x in batches_of(simulation, name)]
+    short = [batch for batch in planned if len(batch.replicates) < size]
+    n_jobs = math.ceil(sum(len(batch.replicates) for batch in short) / size)
+    jobs: list[list[Batch]] = [[] for _ in range(n_jobs)]
+    for batch in sorted(short, key=lambda batch: -batch.work):
+        min(jobs, key=lambda job: sum(other.work for other in job)).append(batch)
+    named = {str(number): [x.file for x in job] for number, job in enumerate(jobs, start=1)}
+    taken = {batch.file for batch in planned}
+    named["to_check"] = [file for file in checked_batch_files() if file not in taken]
+    return {name: files for name, files in named.items() if files}
+
+
+def first_batch_files(simulation: dict[str, Any]) -> list[str]:
+    """The run's own batches that begin with the checked replicates, where it has them."""
+    own = {
+        batch[:4]: batch.file
+        for name in simulation["experiments"]
+        for batch in batches_of(simulation, name)
+        if batch.first == 1 and batch.last >= CHECKED_REPLICATES
+    }
+    return list(map(own.get, CHECKED_CELLS, checked_batch_files()))
+
+
+def checked_batch_files() -> list[str]:
+    return [Batch(*cell, 1, CHECKED_REPLICATES).file for cell in CHECKED_CELLS]

@@ -10,27 +10,98 @@ from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.exceptions import best_match
 from snakemake.exceptions import WorkflowError
 
-from isingreg.messages import listed, near_matches
+from isingreg.messages import InputError, listed, near_matches
+from isingreg.readers.text import decode
 
 RESERVED_NAMES = {"all", "simulation", "check", "publish", "logs"}
+READ_LISTS = ("row", "yes", "na", "ignore", "reverse")
+READ_NAMES = ("response", "value")
 
 
 def load_config(given: Mapping[str, Any], defaults: Path, schema: Path) -> dict[str, Any]:
-    """A study, comparison or experiment that is set to null is switched off."""
-    plain = json.loads(json.dumps(given, default=str))  # dates and numeric keys become text
-    config = _merged(yaml.safe_load(defaults.read_bytes()), plain)
+    """A study, series, comparison or experiment that is set to null is switched off."""
+    own = _plain(given)
+    if "configfile" in own:  # Snakemake's own --configfile stops at anything but UTF-8
+        own = _merged(_read(Path(str(own.pop("configfile")))), own)
+    built_in = _read(defaults)
+    if isinstance(own.get("studies"), dict):  # a study may take the name of a built-in series
+        built_in["series"] = {
+            name: entry
+            for name, entry in built_in.get("series", {}).items()
+            if not own["studies"].get(name)
+        }
+    config = {"series": {}} | _merged(built_in, own)
+    _restore_words(config)
     validator = Draft202012Validator(yaml.safe_load(schema.read_bytes()))
     if error := best_match(validator.iter_errors(config)):
-        place = ".".join(map(str, error.absolute_path)) or "the top level"
-        raise WorkflowError(f"Config error at {place}: {_explain(error)} See config/README.md.")
+        raise _refusal(".".join(map(str, error.absolute_path)) or "the top level", _explain(error))
 
-    config["studies"] = _switched_on(config["studies"])
+    for kind in ("studies", "series"):
+        config[kind] = _switched_on(config[kind])
     config["simulation"]["experiments"] = _switched_on(config["simulation"]["experiments"])
-    for name, study in config["studies"].items():
-        if name.lower() in RESERVED_NAMES:
-            raise WorkflowError(f"Config error: a study cannot be named '{name}'. Rename it.")
+    for study in config["studies"].values():
         study["comparisons"] = _switched_on(study.get("comparisons", {}))
+    _check_names_and_ranges(config)
     return config
+
+
+def _refusal(place: str, problem: str) -> WorkflowError:
+    return WorkflowError(f"Config error at {place}: {problem} See config/README.md.")
+
+
+def _plain(config: Any) -> Any:
+    """Dates and keys become text."""
+    return json.loads(json.dumps(config, default=str))
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        config = yaml.safe_load(decode(path.read_bytes(), str(path)))
+    except (OSError, InputError, yaml.YAMLError) as error:
+        raise WorkflowError(f"The config {path} cannot be read: {error}") from None
+    if not isinstance(config, dict):
+        raise WorkflowError(f"The config {path} must hold keys, such as `studies`.")
+    return _plain(config)
+
+
+def _restore_words(config: dict[str, Any]) -> None:
+    """Under `read`, YAML has taken a bare yes or no for a boolean, and a code for a number."""
+    studies = config["studies"] if isinstance(config["studies"], dict) else {}
+    for name, study in studies.items():
+        if not isinstance(study, dict) or not isinstance(read := study.get("read"), dict):
+            continue
+        if "true" in read:
+            read["yes"] = read.pop("true")
+        if read.get("blank") is False:
+            read["blank"] = "no"
+        for key in read.keys() & {*READ_LISTS, *READ_NAMES}:
+            values = read[key] if isinstance(read[key], list) else [read[key]]
+            words = [_word(value, name, key) for value in values]
+            read[key] = words[0] if key in READ_NAMES and len(words) == 1 else words
+
+
+def _word(value: Any, study: str, key: str) -> Any:
+    if value is True and key == "yes":
+        return "yes"
+    if value is None or isinstance(value, bool):
+        raise _refusal(
+            f"studies.{study}.read.{key}",
+            f"YAML took a bare word, such as no, off or null, for {value}. Put it in quotes.",
+        )
+    return str(value) if isinstance(value, int | float) else value
+
+
+def _check_names_and_ranges(config: dict[str, Any]) -> None:
+    for kind in ("studies", "series"):
+        for name in config[kind]:
+            if name.lower() in RESERVED_NAMES:
+                raise _refusal(kind, f"it cannot be named '{name}'. Rename it.")
+    for name, series in config["series"].items():
+        first, last = series["congresses"]
+        if name in config["studies"]:
+            raise _refusal("series", f"'{name}' also names a study. Rename one.")
+        if first > last:
+            raise _refusal(f"series.{name}.congresses", f"write it as [{last}, {first}].")
 
 
 def _merged(base: Any, over: Any) -> Any:

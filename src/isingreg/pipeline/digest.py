@@ -16,12 +16,16 @@ def _file_of(module: str) -> Path:
 @cache
 def _imported_by(path: Path) -> set[Path]:
     modules = set()
-    for node in ast.parse(path.read_bytes()).body:
-        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith(PACKAGE.name):
+    for node in ast.walk(ast.parse(path.read_bytes())):  # slow imports stand inside functions
+        if isinstance(node, ast.ImportFrom):
             modules |= {str(node.module), *(f"{node.module}.{name.name}" for name in node.names)}
-    return {file for file in map(_file_of, modules) if file.is_file()}
+        elif isinstance(node, ast.Import):
+            modules |= {name.name for name in node.names}
+    ours = (module for module in modules if module.startswith(f"{PACKAGE.name}."))
+    return {file for file in map(_file_of, ours) if file.is_file()}
 
 
+@cache
 def code_digest(step: str) -> str:
     """Covers the step's module and all that it imports from this package, directly or not."""
     files: set[Path] = set()

@@ -2,9 +2,11 @@
 
 import json
 import shlex
+import sys
 from collections.abc import Callable
 from typing import Any
 
+from isingreg.messages import InputError
 from isingreg.pipeline.digest import code_digest
 
 
@@ -25,6 +27,18 @@ def step(name: str, settings: Callable[[Any], Any] = lambda _: None) -> dict[str
         "settings": lambda wildcards: json.dumps(settings(wildcards), default=str),
         "files": _files,
     }
+
+
+def planned(find: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """An input function whose refusal ends the run with its message, and no traceback."""
+
+    def inputs(wildcards: Any) -> Any:
+        try:
+            return find(wildcards)
+        except InputError as error:
+            sys.exit(f"Error: {error}")
+
+    return inputs
 
 
 def _files(wildcards: Any, input: Any, output: Any) -> str:

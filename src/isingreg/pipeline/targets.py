@@ -1,29 +1,19 @@
-"""What each target of the workflow consists of, and each study's settings, from the config."""
+"""The inputs of the rules, from the config and from which sources this machine can reach."""
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from snakemake.io import ancient
 from snakemake.logging import logger
 
-from isingreg.store.layout import (
-    FIGURE_FORMATS,
-    MAIN_TABLES,
-    SIMULATION_FIGURES,
-    STUDY_FIGURES,
-    TABLE_FORMATS,
-)
+from isingreg.messages import InputError
+from isingreg.pipeline import contents, outputs, ownership
+from isingreg.pipeline.settings import congress_settings, source_settings, user_files
 
 BUILT_IN = ("senate", "beetles", "digits")
 LOCAL_SOURCES = ("files", "digits")
-USER_FILES = ("responses", "attributes", "covariates", "groups")
-PUBLISHED_DETAILS = ("conditions", "bootstrap", "worst_pairs")
-COMPARED_FILES = ("coefficients.csv", "main_effects.csv", "fit.json")
-
-
-def _each(folder: str, names: Iterable[str], formats: Iterable[str]) -> list[str]:
-    return [f"results/{folder}/{name}.{kind}" for name in names for kind in formats]
 
 
 class Targets:
@@ -31,121 +21,128 @@ class Targets:
         self.config = config
         self.studies: Mapping[str, Any] = config["studies"]
         self.experiments = list(config["simulation"]["experiments"])
+        self._skipped_congresses: dict[str, dict[int, str]] = {}
+        self._announced: list[str] = []
+
+    def guard(self, study: str) -> list[str]:
+        """No input, but a refusal if the study would harm a user's file."""
+        written = outputs.all_study_files(study, self.studies[study])
+        ownership.guard_study(self.studies, study, written)
+        return []
 
     def raw_inputs(self, study: str) -> dict[str, Any]:
+        self.guard(study)
         entry = self.studies[study]
-        if entry["source"] == "files":
-            given = {name: entry[name] for name in USER_FILES if name in entry}
-            return given | {"matrices": list(entry.get("matrices", {}).values())}
-        return (
-            {} if entry["source"] in LOCAL_SOURCES else {"sources": f"results/{study}/sources.json"}
-        )
+        if entry["source"] not in LOCAL_SOURCES:
+            return {"sources": f"results/{study}/sources.json"}
+        files = user_files(entry)
+        # Those under results/ may be another study's, which this one must then follow.
+        given = [path if path.startswith("results/") else ancient(path) for path in files]
+        return {"given": given, "stamp": contents.stamp(study, files)} if files else {}
 
-    def source_settings(self, study: str) -> dict[str, Any]:
-        """Without the fit's options, so that changing those does not clean the data again."""
-        entry = {
-            key: value
-            for key, value in self.studies[study].items()
-            if key not in ("fit", "comparisons")
-        }
-        commits = self.config["legislators"] if "congress" in entry else {}
-        return {"entry": entry, "downloads": self.config["downloads"], "legislators": commits}
+    def simulation(self) -> list[str]:
+        return outputs.simulation_files(self.experiments)
 
-    def fit_settings(self, study: str, comparison: str | None = None) -> dict[str, Any]:
-        entry = self.studies[study]
-        options = entry["comparisons"][comparison] if comparison else entry.get("fit")
-        return {"use": [name for name in ("groups", "covariates") if name in entry]} | (
-            options or {}
-        )
+    def guard_simulation(self) -> list[str]:
+        ownership.guard_simulation([*self.simulation(), *outputs.REPLICATE_FILES])
+        return []
 
-    def comparisons(self, study: str, file: str = "fit.json") -> list[str]:
-        return [
-            f"results/{study}/comparisons/{name}/{file}"
-            for name in self.studies[study]["comparisons"]
-        ]
-
-    def study(self, study: str, figure_formats: Iterable[str] = FIGURE_FORMATS) -> list[str]:
-        files = [
-            f"results/{study}/report.html",
-            *_each(f"{study}/figures", STUDY_FIGURES, figure_formats),
-        ]
-        files += _each(study, ("table", "description", "comparison"), TABLE_FORMATS)
-        if self.studies[study]["source"] == "paper_senate":
-            files += _each(study, ["table3"], TABLE_FORMATS) + _each(
-                study, ["figure1"], (*FIGURE_FORMATS, "json")
-            )
-        return files + self._numbers(study)
-
-    def simulation(self, figure_formats: Iterable[str] = FIGURE_FORMATS) -> list[str]:
-        files = _each("simulation/experiments", self.experiments, ["csv"])
-        files += _each(
-            "simulation/tables",
-            (name for name in self.experiments if name != "main"),
-            TABLE_FORMATS,
-        )
-        if "main" in self.experiments:
-            files += _each("simulation", ("summary", "summary_default"), ["csv"])
-            files += _each("simulation/tables", MAIN_TABLES, TABLE_FORMATS)
-            files += _each("simulation/figures", SIMULATION_FIGURES, figure_formats)
-        return files
-
-    def everything(self, figure_formats: Iterable[str] = FIGURE_FORMATS) -> list[str]:
-        reachable = (study for study in self.studies if study not in self.skipped)
-        files = [file for study in reachable for file in self.study(study, figure_formats)]
-        return files + self.simulation(figure_formats)
+    def everything(self) -> list[str]:
+        ownership.guard_index()
+        studies = self.contents()["studies"].items()
+        return [x for study in studies for x in outputs.study_files(*study)] + self.simulation()
 
     def published(self) -> list[str]:
-        """Without the picture of the responses, which would be the source data over again."""
-        files = [
-            file
-            for file in self.everything(["png"])
-            if not file.endswith(("/responses.png", "/similarities.png"))
-        ]
-        for study in self.contents()["studies"]:
-            files += _each(f"{study}/details", PUBLISHED_DETAILS, ["csv"])
-        return [*files, "results/simulation/first_replicates.csv"]
+        series = [name for name, entry in self.config["series"].items() if entry.get("publish")]
+        files = [*self.everything(), outputs.FIRST_REPLICATES]
+        files += [file for name in series for file in outputs.series_files(name)]
+        files = [file for file in files if not file.endswith(outputs.UNPUBLISHED)]
+        ownership.guard_reports(self.config, list(map(outputs.published_name, files)))
+        return files
 
-    def checked(self) -> list[str]:
-        return [
-            file for study in BUILT_IN if study in self.studies for file in self._numbers(study)
-        ]
+    def checked(self) -> dict[str, list[str]]:
+        studies = [(name, self.studies[name]) for name in BUILT_IN if name in self.studies]
+        return {
+            "studies": [x for study in studies for x in outputs.number_files(*study)],
+            "settings": [x for study in studies for x in outputs.comparison_settings(*study)],
+        }
 
     def contents(self) -> dict[str, Any]:
         studies = {name: entry for name, entry in self.studies.items() if name not in self.skipped}
         return {"studies": studies, "experiments": self.experiments, "skipped": self.skipped}
 
-    def _numbers(self, study: str) -> list[str]:
-        files = [f"results/{study}/{file}" for file in (*COMPARED_FILES, "similarities.csv")]
-        return files + [path for file in COMPARED_FILES for path in self.comparisons(study, file)]
+    def congress_inputs(self, series: str) -> dict[str, list[str]]:
+        wanted = self._congresses(series)
+        written = [
+            x for kind in ("csv", "json") for x in outputs.congress_files(series, wanted, kind)
+        ]
+        ownership.guard_series(series, written + outputs.series_files(series))
+        skipped = self.skipped_congresses(series)
+        reached = [congress for congress in wanted if congress not in skipped]
+        if not reached:
+            raise InputError(f"No Congress of '{series}' can be reached. {skipped[wanted[0]]}")
+        return {
+            "evidence": outputs.congress_files(series, reached, "csv"),
+            "facts": outputs.congress_files(series, reached, "json"),
+        }
+
+    def series_settings(self, series: str) -> dict[str, Any]:
+        chamber = self.config["series"][series].get("chamber", "senate")
+        return {"chamber": chamber, "skipped": list(self.skipped_congresses(series))}
 
     @cached_property
     def skipped(self) -> dict[str, str]:
         """The studies whose sources cannot be reached, and why. Only the default run asks."""
-        reasons = {}
-        for name, entry in self.studies.items():
-            if (
-                entry["source"] not in LOCAL_SOURCES
-                and not Path(f"results/{name}/sources.json").exists()
-            ):
-                from isingreg.pipeline.needs import (
-                    why_unreachable,
-                )  # slow to load, and rarely needed
-
-                if reason := why_unreachable(entry, self.config):
-                    reasons[name] = reason
-        _announce(reasons)
+        wanted = {
+            name: source_settings(self.config, entry)
+            for name, entry in self.studies.items()
+            if entry["source"] not in LOCAL_SOURCES
+            and not Path(f"results/{name}/sources.json").exists()
+        }
+        reasons = _unreachable(wanted, whole=False)
+        self._announce(
+            f"SKIPPED the study '{name}': its sources cannot be reached.\n{why}\n"
+            for name, why in reasons.items()
+        )
         return reasons
 
+    def skipped_congresses(self, series: str) -> dict[int, str]:
+        """Asking fetches the others' files, so their jobs can run where there is no network."""
+        if series not in self._skipped_congresses:
+            wanted = {
+                congress: congress_settings(self.config, series, congress)
+                for congress in self._congresses(series)
+                if not Path(*outputs.congress_files(series, [congress], "csv")).exists()
+            }
+            reasons = self._skipped_congresses[series] = _unreachable(wanted, whole=True)
+            self._announce(
+                f"SKIPPED Congress {congress} of '{series}': it cannot be reached.\n{why}\n"
+                for congress, why in reasons.items()
+            )
+        return self._skipped_congresses[series]
+
     def announce_skipped_again(self) -> None:
-        _announce(vars(self).get("skipped", {}))
+        _warn(self._announced)
+
+    def _announce(self, lines: Iterable[str]) -> None:
+        _warn(new := list(lines))
+        self._announced += new
+
+    def _congresses(self, series: str) -> range:
+        first, last = self.config["series"][series]["congresses"]
+        return range(first, last + 1)
 
 
-def _announce(skipped: Mapping[str, str]) -> None:
-    if skipped:
-        lines = [
-            f"SKIPPED the study '{name}': its sources cannot be reached.\n{why}\n"
-            for name, why in skipped.items()
-        ]
+def _unreachable(wanted: Mapping[Any, Any], *, whole: bool) -> dict[Any, str]:
+    if not wanted:
+        return {}
+    from isingreg.pipeline.needs import unreachable  # slow to load, and rarely needed
+
+    return unreachable(wanted, whole=whole)
+
+
+def _warn(lines: list[str]) -> None:
+    if lines:
         logger.warning(
             "\n".join(["=" * 79, *lines, "The next run picks up what was skipped.", "=" * 79])
         )

@@ -1,9 +1,5 @@
 """Where the roll calls and the legislators are. The Snakefile reads this, so it imports little."""
 
-from collections.abc import Mapping
-
-from isingreg.messages import InputError
-
 SENATE = "https://www.senate.gov/legislative/LIS"
 VOTEVIEW = "https://voteview.com/static/data/out"
 LEGISLATORS = "https://raw.githubusercontent.com/unitedstates/congress-legislators"
@@ -19,20 +15,8 @@ def vote_url(congress: int, session: int, number: int) -> str:
 
 
 def voteview_url(congress: int, chamber: str, kind: str) -> str:
-    return f"{VOTEVIEW}/{kind}/{chamber[0].upper()}{congress}_{kind}.csv"
+    return f"{VOTEVIEW}/{kind}/{chamber[0].upper()}{congress:03}_{kind}.csv"
 
 
 def legislators_url(commit: str, file: str) -> str:
     return f"{LEGISLATORS}/{commit}/{file}.yaml"
-
-
-def commit_for(congress: int, commits: Mapping[str, str]) -> str:
-    """The Congress's own commit, or the next later one, whose historical file has its members."""
-    later = [number for number in map(int, commits) if number >= congress]
-    if not later:
-        raise InputError(
-            f"No commit of unitedstates/congress-legislators is pinned for Congress {congress}. Add"
-            f" one from that Congress's time to the config, as legislators: {{{congress}: <40 hex"
-            " digits>}."
-        )
-    return commits[str(min(later))]

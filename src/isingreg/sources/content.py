@@ -1,5 +1,6 @@
 """Checks that a file is what was asked for, before it is cached or parsed."""
 
+import csv
 import hashlib
 import json
 from urllib.parse import urlsplit
@@ -22,6 +23,8 @@ def check_content(url: str, content: bytes, sha256: str | None) -> None:
     address = urlsplit(url)
     if address.path.endswith(".xml"):
         check_xml(content)
+    if address.path.endswith(".csv") and not sha256:
+        _check_last_row(content)
     if "format=json" in address.query:
         _check_api_answer(content)
 
@@ -44,6 +47,14 @@ def check_xml(content: bytes) -> None:
         ) from None
     except ParseError as error:
         raise InputError(f"The XML is cut off or damaged ({error}).") from None
+
+
+def _check_last_row(content: bytes) -> None:
+    """A body sent with no length just ends. Most cuts leave a short row without a line end."""
+    if not content.endswith(b"\n"):
+        rows = list(csv.reader(content.decode(errors="replace").splitlines()))
+        if len(rows[-1]) < len(rows[0]):
+            raise InputError("The table is cut off in its last row.")
 
 
 def _check_api_answer(content: bytes) -> None:

@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote, urlsplit
 
 from isingreg.messages import InputError, about
 from isingreg.sources.content import check_checksum, check_content
-from isingreg.sources.network import Client, Unreachable
+from isingreg.sources.network import Client, HostDown, Unreachable
 from isingreg.store.atomic import write_bytes
 
 
@@ -80,7 +80,8 @@ class Downloader:
             with about(url):
                 check_content(url, content, None)
         except InputError as error:
-            raise Unreachable(f"{error} {advice}") from None
+            kind = HostDown if isinstance(error, HostDown) else Unreachable
+            raise kind(f"{error} {advice}") from None
         with about(url):  # a wrong checksum is an error, not a host to try again later
             check_checksum(content, sha256)
         return content

@@ -1,6 +1,7 @@
 """One considerate HTTP request: throttled, retried, capped, and whole or not at all."""
 
 import time
+import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import requests
 from filelock import FileLock
 from requests.adapters import HTTPAdapter
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
-from urllib3.exceptions import InvalidHeader
+from urllib3.exceptions import HTTPError, InvalidHeader, ProtocolError
 from urllib3.util import Retry
 
 from isingreg import __version__
@@ -18,10 +19,15 @@ from isingreg.messages import InputError
 
 PASSING_STATUSES = {408, 429, 500, 502, 503, 504}
 CHUNK = 1 << 16
+GZIP_OR_ZLIB = 32 + zlib.MAX_WBITS
 
 
 class Unreachable(InputError):
     """The host did not give the file. That says nothing against the config or the local files."""
+
+
+class HostDown(Unreachable):
+    """The host is failing as a whole, so there is no use in asking it for other files."""
 
 
 class _PassingFault(Exception):
@@ -74,6 +80,7 @@ class Client:
             filter(None, ["research pipeline for Ising similarity regression", self.contact])
         )
         self._session.headers["User-Agent"] = f"isingreg/{__version__} ({about_us})"
+        self._session.headers["Accept-Encoding"] = "gzip"
         for scheme in ("http://", "https://"):
             self._session.mount(scheme, _Throttle(self.stamps, self.manners.interval))
 
@@ -87,7 +94,7 @@ class Client:
         try:
             return retrying(self._attempt, url)
         except _PassingFault as fault:
-            raise Unreachable(f"{url}: {fault}, in {self.manners.attempts} attempts.") from None
+            raise HostDown(f"{url}: {fault}, in {self.manners.attempts} attempts.") from None
 
     def _wait(self, state: RetryCallState) -> float:
         fault: Any = state.outcome and state.outcome.exception()
@@ -98,9 +105,9 @@ class Client:
             with self._session.get(url, stream=True, timeout=self.manners.timeout) as response:
                 self._check_status(url, response)
                 return self._body(url, response)
-        except (requests.exceptions.ChunkedEncodingError, requests.exceptions.ContentDecodingError):
+        except (ProtocolError, zlib.error):
             raise _PassingFault("the download was cut off") from None
-        except requests.RequestException as error:
+        except (requests.RequestException, HTTPError) as error:
             raise _PassingFault(f"no answer ({type(error).__name__})") from None
 
     def _check_status(self, url: str, response: requests.Response) -> None:
@@ -111,7 +118,7 @@ class Client:
             except InvalidHeader:
                 wait = 0.0
             if wait > self.manners.longest_wait:
-                raise Unreachable(
+                raise HostDown(
                     f"{url}: {status}, and asks to wait {wait:.0f} seconds. Try again then."
                 )
             raise _PassingFault(status, wait)
@@ -124,12 +131,32 @@ class Client:
 
     def _body(self, url: str, response: requests.Response) -> bytes:
         body, started = bytearray(), time.monotonic()
-        for chunk in response.iter_content(CHUNK):
+        for chunk in response.raw.stream(CHUNK, decode_content=False):
             body += chunk
-            if len(body) > self.manners.largest:
-                raise Unreachable(
-                    f"{url}: the file is larger than the cap of {self.manners.largest:,} bytes."
-                )
+            self._check_size(url, body)
             if time.monotonic() - started > self.manners.deadline:
                 raise _PassingFault("the download took too long")
+        encoding = response.headers.get("Content-Encoding", "identity").lower()
+        if encoding in ("gzip", "x-gzip", "deflate"):
+            return self._unpacked(url, bytes(body))
+        if encoding != "identity":
+            raise Unreachable(f"{url}: the host sent the encoding '{encoding}', unasked.")
         return bytes(body)
+
+    def _unpacked(self, url: str, packed: bytes) -> bytes:
+        """Not left to urllib3, which takes a stream that stops short for a whole one."""
+        body = bytearray()
+        while packed:
+            stream = zlib.decompressobj(GZIP_OR_ZLIB)
+            body += stream.decompress(packed, self.manners.largest + 1)
+            self._check_size(url, body)
+            if not stream.eof:
+                raise _PassingFault("the download was cut off")
+            packed = stream.unused_data
+        return bytes(body)
+
+    def _check_size(self, url: str, body: bytearray) -> None:
+        if len(body) > self.manners.largest:
+            raise Unreachable(
+                f"{url}: the file is larger than the cap of {self.manners.largest:,} bytes."
+            )

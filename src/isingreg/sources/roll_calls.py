@@ -1,6 +1,7 @@
 """Roll calls in one form, whatever their source."""
 
 import math
+import re
 from datetime import datetime
 from typing import NamedTuple
 
@@ -9,12 +10,14 @@ import pandas as pd
 from isingreg.messages import InputError
 
 VALUES = {"Yea": 1.0, "Guilty": 1.0, "Nay": 0.0, "Not Guilty": 0.0}
+NOMINATION_NUMBER = re.compile(r"\bPN ?\d")
 
 
 class RollCalls(NamedTuple):
     casts: pd.DataFrame  # vote number by member id: 1, 0 or NaN
-    members: pd.DataFrame  # by id: name and party
-    dates: pd.Series | None  # ISO dates by vote number
+    parties: pd.DataFrame  # the same shape: the party at that vote, or NaN if not in office
+    members: pd.DataFrame  # by id: name, state, and the year `born` if the source has it
+    votes: pd.DataFrame  # by number: the ISO `day` and `nomination`, if the source has them
 
     def between(self, first: int, last: int) -> "RollCalls":
         """The votes with these numbers, and the members who cast one of them."""
@@ -23,8 +26,10 @@ class RollCalls(NamedTuple):
             raise InputError(
                 f"There is no vote numbered {first} to {last}. Correct `votes` in the config."
             )
-        dates = None if self.dates is None else self.dates[casts.index]
-        return RollCalls(casts, self.members.loc[casts.columns], dates)
+        numbers, ids = casts.index, casts.columns
+        return RollCalls(
+            casts, self.parties.loc[numbers, ids], self.members.loc[ids], self.votes.loc[numbers]
+        )
 
 
 def cast_value(cast: str) -> float:
@@ -32,6 +37,11 @@ def cast_value(cast: str) -> float:
     if cast not in VALUES and cast and not cast.startswith(("Not Voting", "Present")):
         raise InputError(f"The vote '{cast}' is of an unknown kind.")
     return VALUES.get(cast, math.nan)
+
+
+def nomination_level(subject: str) -> str:
+    """The Senate numbers nominations PN1, PN2 and so on. "no" sorts first, so it is the base."""
+    return "yes" if NOMINATION_NUMBER.search(subject) else "no"
 
 
 def senate_date(text: str) -> str:

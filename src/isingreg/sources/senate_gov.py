@@ -9,12 +9,15 @@ from bs4 import BeautifulSoup, Tag
 
 from isingreg.messages import InputError, about, notice
 from isingreg.sources.content import check_xml
-from isingreg.sources.roll_calls import RollCalls, cast_value, senate_date
+from isingreg.sources.roll_calls import RollCalls, cast_value, nomination_level, senate_date
+
+PARTIES = {"D": "Democratic", "R": "Republican", "I": "Independent", "ID": "Independent Democrat"}
 
 
 class Cast(NamedTuple):
-    member: str  # LIS id
+    member: str | None  # LIS id, which some votes before the 102nd Congress lack
     name: str
+    state: str
     party: str
     value: float
 
@@ -22,6 +25,7 @@ class Cast(NamedTuple):
 class Vote(NamedTuple):
     number: int
     date: str
+    nomination: str
     casts: list[Cast]
 
 
@@ -63,13 +67,23 @@ def read_vote(path: Path) -> Vote | None:
         vote, members = _Fields(root), [_Fields(member) for member in root.find_all("member")]
         if vote.vacated or not members:
             return None
-        casts = [
-            Cast(
-                one["lis_member_id"], one["member_full"], one["party"], cast_value(one["vote_cast"])
-            )
-            for one in members
-        ]
-        return Vote(int(vote["vote_number"]), senate_date(vote["vote_date"]), casts)
+        subjects = root.find_all(["vote_question_text", "document_name"])
+        return Vote(
+            int(vote["vote_number"]),
+            senate_date(vote["vote_date"]),
+            nomination_level(" ".join(subject.get_text() for subject in subjects)),
+            list(map(_cast, members)),
+        )
+
+
+def _cast(member: _Fields) -> Cast:
+    return Cast(
+        member.get("lis_member_id") or None,
+        f"{member['first_name']} {member['last_name']}",
+        member["state"],
+        PARTIES.get(member["party"], member["party"]),
+        cast_value(member["vote_cast"]),
+    )
 
 
 def read_session(paths: Iterable[Path]) -> RollCalls:
@@ -85,8 +99,21 @@ def read_session(paths: Iterable[Path]) -> RollCalls:
         [(vote.number, *cast) for vote in sorted(votes) for cast in vote.casts],
         columns=["vote", *Cast._fields],
     )
-    return RollCalls(
-        casts.pivot(index="vote", columns="member", values="value"),
-        casts.groupby("member")[["name", "party"]].last(),
-        pd.Series({vote.number: vote.date for vote in votes}),
+    casts["member"] = _member_ids(casts)
+    table, parties = (
+        casts.pivot(index="vote", columns="member", values=name) for name in ("value", "party")
     )
+    about_votes = {vote.number: (vote.date, vote.nomination) for vote in sorted(votes)}
+    return RollCalls(
+        table,
+        parties,
+        casts.groupby("member")[["name", "state"]].last(),
+        pd.DataFrame.from_dict(about_votes, orient="index", columns=["day", "nomination"]),
+    )
+
+
+def _member_ids(casts: pd.DataFrame) -> pd.Series:
+    """A cast without an id takes the one that its senator has in another vote, or else the name."""
+    person = casts["name"] + " of " + casts["state"]
+    elsewhere = casts["member"].groupby(person).transform("first")
+    return casts["member"].fillna(elsewhere).fillna(person)

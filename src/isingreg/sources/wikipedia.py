@@ -2,18 +2,18 @@
 
 import json
 import re
-from datetime import date
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 from bs4 import BeautifulSoup, Tag
 
-from isingreg.messages import InputError
-from isingreg.sources.download import Downloader
+from isingreg.messages import InputError, about
 
 API = "https://en.wikipedia.org/w/api.php"
 TITLE = "List of current United States senators"
-HEADERS = ("state", "senator", "occupation")
+# Each column's header, in the wordings of old and new revisions.
+HEADERS = (r"^state\b", r"^(senator|name)\b", r"occupation|private.sector experience")
 HIDDEN = (
     'sup.reference, style, .sortkey, .noprint, [style*="display:none"], [style*="display: none"]'
 )
@@ -29,13 +29,7 @@ def api_url(**query: object) -> str:
     return f"{API}?{urlencode(query | {'format': 'json', 'formatversion': 2})}"
 
 
-def _ask(downloader: Downloader, url: str) -> Any:
-    if downloader.client and not downloader.client.contact and not downloader.find(url):
-        raise InputError("It asks for a contact address: set downloads.contact in the config.")
-    return json.loads(downloader.fetch(url).read_bytes())
-
-
-def revision_url(day: date) -> str:
+def revision_url(day: str) -> str:
     return api_url(
         action="query", prop="revisions", titles=TITLE, rvlimit=1, rvstart=f"{day}T00:00:00Z"
     )
@@ -45,17 +39,20 @@ def page_url(revision: int) -> str:
     return api_url(action="parse", oldid=revision, prop="text")
 
 
-def revision_on(downloader: Downloader, day: date) -> int:
-    """The revision in force when that day began."""
-    answer = _ask(downloader, revision_url(day))
+def read_revision(path: Path) -> int:
+    """From the answer to `revision_url`: the revision in force when that day began."""
     try:
-        return int(answer["query"]["pages"][0]["revisions"][0]["revid"])
+        return int(json.loads(path.read_bytes())["query"]["pages"][0]["revisions"][0]["revid"])
     except LookupError:
-        raise InputError(f"The page '{TITLE}' has no revision as old as {day}.") from None
+        raise InputError(
+            f"The page '{TITLE}' has no revision that old. Correct `wikipedia_revision`."
+        ) from None
 
 
-def list_senators(downloader: Downloader, revision: int) -> list[Senator]:
-    return parse_senators(_ask(downloader, page_url(revision)).get("parse", {}).get("text", ""))
+def read_senators(path: Path) -> list[Senator]:
+    """From the answer to `page_url`."""
+    with about(path):
+        return parse_senators(json.loads(path.read_bytes()).get("parse", {}).get("text", ""))
 
 
 def parse_senators(html: str) -> list[Senator]:
@@ -65,7 +62,10 @@ def parse_senators(html: str) -> list[Senator]:
     for table in page.find_all("table"):
         header, *rows = _expand_spans(table) or [[]]
         names = [" ".join(lines).lower() for lines in header]
-        places = [[place for place, name in enumerate(names) if word in name] for word in HEADERS]
+        places = [
+            [place for place, name in enumerate(names) if re.search(wording, name)]
+            for wording in HEADERS
+        ]
         if all(places):
             state, name, occupations = (found[-1] for found in places)  # a portrait may come first
             return [
@@ -73,7 +73,10 @@ def parse_senators(html: str) -> list[Senator]:
                 for row in rows
                 if len(row) == len(header) and row != header
             ]
-    raise InputError("The page has no table with the headers State, Senator and Occupation.")
+    raise InputError(
+        "The page has no table with headers for the state, the senator and the occupation. Choose"
+        " another `wikipedia_revision`."
+    )
 
 
 def _expand_spans(table: Tag) -> list[list[list[str]]]:

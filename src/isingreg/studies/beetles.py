@@ -17,6 +17,16 @@ KINDS = {
     "OVE": "category",
     "BRE": "category",
 }
+LABELS = {
+    "LTL": "Total length",
+    "CLG": "Leg color",
+    "WIN": "Wing development",
+    "OVE": "Overwintering",
+    "BRE": "Breeding season",
+    "pH": "Soil pH",
+    "Elevation": "Elevation",
+    "Management": "Management intensity",
+}
 HABITAT = ["pH", "Elevation", "Management"]
 
 
@@ -46,4 +56,6 @@ def beetles_study(files: Mapping[str, Path], min_sites: int = MIN_SITES) -> Stud
         ("Presences", int(kept.sum().sum()), "counts above 0"),
     )
     responses = (1 * kept).set_axis(species.index, axis=1)
-    return Study(responses, attributes, KINDS, covariates=sites[HABITAT], cleaning=cleaning)
+    return Study(
+        responses, attributes, KINDS, covariates=sites[HABITAT], cleaning=cleaning, labels=LABELS
+    )

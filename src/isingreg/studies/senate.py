@@ -7,7 +7,7 @@ import pandas as pd
 
 from isingreg.messages import about
 from isingreg.model.inputs.labels import match
-from isingreg.sources.roll_calls import RollCalls, cast_value, senate_date
+from isingreg.sources.roll_calls import RollCalls, cast_value, nomination_level, senate_date
 from isingreg.store.study import Study
 from isingreg.studies.cleaning import CleaningRule, clean_votes
 from isingreg.studies.senators import OCCUPATIONS, name_words, occupation_tags, senator_key
@@ -25,14 +25,21 @@ def read_votes(path: Path) -> RollCalls:
     table = pd.read_csv(path, index_col="Vote_Number", keep_default_na=False)
     table.columns = [" ".join(column.split()) for column in table.columns]
     members = table.columns.to_series().str.extract(SENATOR_COLUMN).dropna()
+    votes = {
+        "day": table["Vote_Date"].map(senate_date),
+        "nomination": table["Vote_Question"].map(nomination_level),
+    }
     return RollCalls(
-        table[members.index].map(cast_value), members, table["Vote_Date"].map(senate_date)
+        table[members.index].map(cast_value),
+        pd.DataFrame(members["party"].to_dict(), table.index),
+        members,
+        pd.DataFrame(votes),
     )
 
 
 def senate_study(files: Mapping[str, Path], rule: CleaningRule) -> Study:
     roll_calls = read_votes(files["votes"])
-    votes = clean_votes(roll_calls, rule)
+    votes = clean_votes(roll_calls, rule, as_in_paper=True)
     senators = roll_calls.members.loc[votes.filled.columns]
     by_state = pd.Index(map(senator_key, senators["state"], senators["name"]))
 

@@ -2,55 +2,58 @@ from pathlib import Path
 from typing import Any
 
 from isingreg.messages import collect_notices
+from isingreg.pipeline.contents import digests
 from isingreg.pipeline.job import Job
-from isingreg.sources import senate_gov, voteview
-from isingreg.sources.download import Downloader
+from isingreg.pipeline.ownership import CHAINED, DATA_FILES
+from isingreg.pipeline.settings import FILES_BY_TERM, ONE_FILE
+from isingreg.store.atomic import staged, write_text
+from isingreg.store.layout import FIT_FILES
 from isingreg.store.plain import read_json
+from isingreg.store.scratch import clear_leftovers
 from isingreg.store.study import Study, write_study
-from isingreg.studies.beetles import MIN_SITES, beetles_study
-from isingreg.studies.cleaning import CleaningRule
-from isingreg.studies.congress import congress_study
-from isingreg.studies.digits import digits_study
-from isingreg.studies.files import study_from_files
-from isingreg.studies.senate import senate_study
 
 
 def run(job: Job) -> None:
-    entry = job.settings["entry"]
     with collect_notices(quiet=False) as notices:
-        if entry["source"] == "files":
-            study = _from_files(job, entry)
-        elif entry["source"] == "digits":
-            study = digits_study()
-        else:
-            study = _from_sources(job, entry)
+        study = _study(job, job.settings["entry"])
     study.notices = notices
-    write_study(job.output("responses").parent, study)
+    folder, listing = job.output("responses").parent, job.output("data")
+    clear_leftovers(folder, [*CHAINED, *DATA_FILES, *FIT_FILES])
+    with staged(folder) as stage:
+        write_study(stage, study)
+        written = sorted(path.relative_to(stage) for path in stage.rglob("*.*"))
+    for path in (path for name in DATA_FILES for path in folder.glob(name)):
+        if path.relative_to(folder) not in written:  # from earlier settings
+            path.unlink()
+    write_text(listing, digests(written, folder))
 
 
-def _from_files(job: Job, entry: Any) -> Study:
-    paths = {name: given[0] for name, given in job.inputs.items() if name != "matrices"}
-    matrices = dict(zip(entry.get("matrices", {}), job.inputs["matrices"], strict=True))
-    return study_from_files(**paths, matrices=matrices, kinds=entry.get("kinds"))
+def _study(job: Job, entry: Any) -> Study:
+    if entry["source"] == "files":
+        from isingreg.studies.files import study_from_files
 
+        keys = (*ONE_FILE, *FILES_BY_TERM, "kinds", "read")
+        return study_from_files(**{key: entry[key] for key in keys if key in entry})
+    if entry["source"] == "digits":
+        from isingreg.studies.digits import digits_study
 
-def _from_sources(job: Job, entry: Any) -> Study:
+        return digits_study()
+
+    from isingreg.sources.download import Downloader
+
     downloader = Downloader.from_config(job.settings["downloads"])
     sources = read_json(job.input("sources"))
-    files: dict[str, Path] = {role: downloader.fetch(**source) for role, source in sources.items()}
-    if entry["source"] == "paper_senate":
-        study = senate_study(files, CleaningRule(**entry.get("cleaning", {})))
-    elif entry["source"] == "paper_beetles":
-        study = beetles_study(files, entry.get("min_sites", MIN_SITES))
-    else:
-        if entry["source"] == "voteview":
-            roll_calls = voteview.read_congress(
-                files["votes"], files["members"], files.get("rollcalls")
-            )
-        else:
-            roll_calls = senate_gov.read_session(
-                path for role, path in files.items() if role.startswith("vote_")
-            )
-        study = congress_study(roll_calls, entry, job.settings["legislators"], downloader)
-    study.checksums = {role: source["sha256"] for role, source in sources.items()}
+    study = _from_sources(entry, {role: downloader.fetch(**pin) for role, pin in sources.items()})
+    study.checksums = {role: pin["sha256"] for role, pin in sources.items()}
     return study
+
+
+def _from_sources(entry: Any, files: dict[str, Path]) -> Study:
+    from isingreg.studies import beetles, cleaning, congress, senate
+
+    if entry["source"] == "paper_senate":
+        return senate.senate_study(files, cleaning.CleaningRule(**entry.get("cleaning", {})))
+    if entry["source"] == "paper_beetles":
+        return beetles.beetles_study(files, entry.get("min_sites", beetles.MIN_SITES))
+    congress.announce_left_out(entry, files)
+    return congress.congress_study(entry, files)

@@ -1,22 +1,59 @@
+import pandas as pd
+
 from isingreg.pipeline.job import Job
+from isingreg.report.figures.canvas import save
+from isingreg.report.figures.data import responses_figure, similarities_figure
+from isingreg.report.figures.fit import fit_figures
 from isingreg.report.fit_page import fit_page
 from isingreg.report.fit_tables import coefficient_table, comparison_table, description_table
 from isingreg.store.atomic import write_text
-from isingreg.store.results import read_result
+from isingreg.store.layout import STUDY_FIGURES
+from isingreg.store.plain import write_json
+from isingreg.store.results import FitResult, read_result
 from isingreg.store.similarities import read_similarities
 from isingreg.store.study import read_study
 
 
 def run(job: Job) -> None:
-    result = read_result(job.input("fit").parent)
+    """A study's figures, tables and page."""
+    folder = job.input("responses").parent
+    study, result = read_study(folder), read_result(folder)
+    similarities = read_similarities(job.input("matrices"))
     comparisons = {
         path.parent.name: read_result(path.parent) for path in job.input_list("comparisons")
     }
-    kinds = read_similarities(job.input("matrices")).kinds
-    description = description_table(read_study(job.input("responses").parent), kinds)
+    unasked = [term for term in study.on_request if term not in similarities.matrices]
+    study.attributes = study.attributes.drop(columns=unasked, errors="ignore")
 
+    figures = fit_figures(result) | {
+        "similarities": lambda: similarities_figure(similarities.matrices, study.responses),
+        "responses": lambda: responses_figure(study.responses),
+    }
+    for name in STUDY_FIGURES:
+        save(figures[name](), *job.output_list(name))
+
+    description = description_table(study, similarities.kinds)
     description.write(*job.output_list("description"))
     coefficient_table(result).write(*job.output_list("table"))
     comparison_table({"main": result} | comparisons).write(*job.output_list("comparison"))
-    title = f"Similarity regression of {job.wildcards['study']}"
+    title = f"Similarity regression of {folder.name}"
     write_text(job.output("page"), fit_page(title, result, comparisons, description))
+    if "table3" in job.outputs:
+        _reproduce_senate(job, result, similarities.matrices, study.attributes)
+
+
+def _reproduce_senate(
+    job: Job, result: FitResult, matrices: dict[str, pd.DataFrame], attributes: pd.DataFrame
+) -> None:
+    from isingreg.report.figures.senate import choose_senators, figure_one
+    from isingreg.report.paper import table_three
+
+    table_three(result).write(*job.output_list("table3"))
+    content = choose_senators(result.coefficients["estimate"], matrices, attributes)
+    save(figure_one(content), *job.output_list("figure1"))
+    facts = {
+        "cut": content.cut,
+        "states": sorted(set(content.senators["state"])),
+        "senators": list(content.senators.index),
+    }
+    write_json(job.output("facts"), facts)

@@ -6,5 +6,6 @@ from isingreg.store.plain import read_csv, write_csv
 
 
 def run(job: Job) -> None:
-    records = pd.concat(map(read_csv, job.input_list("batches")), ignore_index=True)
-    write_csv(job.output("summary"), summarize(records))
+    for path in job.output_list("summaries"):
+        records = pd.concat(map(read_csv, job.input_list(path.stem)), ignore_index=True)
+        write_csv(path, summarize(records))

@@ -1,0 +1,92 @@
+"""Snakemake deletes a job's outputs before it starts, so a user's files are guarded earlier: while
+the jobs are planned. Each function here raises an InputError that names what is in the way.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from isingreg.messages import InputError
+from isingreg.pipeline.settings import user_files
+from isingreg.store.guard import refuse_harm
+
+RESULTS = Path("results")
+CHAINED = ("responses.csv", "attributes.csv")  # one study may be built on another's
+DATA_FILES = (
+    *(f"data/{name}.csv" for name in ("with_blanks", "covariates", "groups", "moderators")),
+    "data/relation_[0-9]*.csv",
+    "data/cleaning.csv",
+    "data/study.json",
+    "data/files.sha256",
+)
+ELSEWHERE = "run in another folder, with --directory"
+
+# What every release has written into a file of each kind, and a user would not.
+PAGE = (b"default-src 'none'; img-src data:", b"doi:10.5705/ss.202024.0021")
+README = (b"`snakemake publish` writes this page",)
+SOURCES = (b'": {\n    "url": "http', b'",\n    "sha256": "')
+BATCH = (b"experiment,p,n,K,replicate,",)
+SUMMARY = (b"p,n,K,", b",replicates,failed,")
+CONGRESS = (b'"format_version"', b'"congress"')
+
+
+def guard_study(studies: Mapping[str, Any], name: str, outputs: Iterable[str]) -> None:
+    folder, fix = RESULTS / name, "give the study another name"
+    chained = {(folder / file).absolute() for file in CHAINED}
+    inputs = [path for path in _inputs(studies) if Path(path).absolute() not in chained]
+    inputs += user_files(studies[name])
+    refuse_harm(folder, [*CHAINED, *DATA_FILES, *_within(folder, outputs)], inputs, fix)
+    if "pinned" in studies[name] or "congress" in studies[name]:
+        _guard_file(folder / "sources.json", SOURCES, fix)
+
+
+def guard_series(name: str, outputs: Iterable[str]) -> None:
+    folder = RESULTS / name
+    if not (_bears(folder, "congresses/*.json", CONGRESS) or _bears(folder, "report.html", PAGE)):
+        refuse_harm(folder, _within(folder, outputs), [], "give the series another name")
+
+
+def guard_simulation(outputs: Iterable[str]) -> None:
+    folder = RESULTS / "simulation"
+    if not (
+        _bears(folder, "batches/*/*/*.csv", BATCH) or _bears(folder, "experiments/*.csv", SUMMARY)
+    ):
+        refuse_harm(folder, _within(folder, outputs), [], ELSEWHERE)
+
+
+def guard_index() -> None:
+    _guard_file(RESULTS / "index.html", PAGE, ELSEWHERE)
+
+
+def guard_reports(config: Mapping[str, Any], names: Collection[str]) -> None:
+    """A study answers for its folder, a series for its own, and the index for the rest."""
+    folder, fix = Path(config["reports"]), "set another `reports` folder in the config"
+    if folder.resolve() == RESULTS.resolve():
+        raise InputError("`reports` names the results folder itself. Set another in the config.")
+    _guard_file(folder / "README.md", README, fix)
+    _guard_file(folder / "index.html", PAGE, fix)
+    for top in dict.fromkeys(name.partition("/")[0] for name in names):
+        own = [name for name in names if name.partition("/")[0] == top]
+        page = f"{top}/report.html" if top in config["series"] else "index.html"
+        if top in config["studies"]:
+            refuse_harm(folder / top, _within(Path(top), own), _inputs(config["studies"]), fix)
+        elif not _bears(folder, page, PAGE):
+            refuse_harm(folder, own, [], fix)
+
+
+def _inputs(studies: Mapping[str, Any]) -> list[str]:
+    return [path for entry in studies.values() for path in user_files(entry)]
+
+
+def _within(folder: Path, paths: Iterable[str]) -> list[str]:
+    return [Path(path).relative_to(folder).as_posix() for path in paths]
+
+
+def _bears(folder: Path, pattern: str, marks: Iterable[bytes]) -> bool:
+    files = (path for path in folder.glob(pattern) if path.is_file() and not path.is_symlink())
+    return any(all(mark in content for mark in marks) for content in map(Path.read_bytes, files))
+
+
+def _guard_file(path: Path, marks: Iterable[bytes], fix: str) -> None:
+    if not _bears(path.parent, path.name, marks):
+        refuse_harm(path.parent, [path.name], [], fix)

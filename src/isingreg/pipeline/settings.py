@@ -1,0 +1,45 @@
+"""What each step gets from the config: no more than it needs, as any change reruns it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+Config = Mapping[str, Any]
+
+ROW_FILES = ("groups", "covariates", "moderators")
+ONE_FILE = ("responses", "attributes", *ROW_FILES)
+FILES_BY_TERM = ("matrices", "distances", "trees")
+VOTEVIEW_TERMS = {"state", "party", "south"}  # these never read congress-legislators
+
+
+def user_files(entry: Config) -> list[str]:
+    named = [path for key in FILES_BY_TERM for path in entry.get(key, {}).values()]
+    return [entry[key] for key in ONE_FILE if key in entry] + named
+
+
+def fit_settings(entry: Config, comparison: str | None = None) -> dict[str, Any]:
+    options = entry["comparisons"][comparison] if comparison else entry.get("fit")
+    return {"use": [name for name in ROW_FILES if name in entry]} | (options or {})
+
+
+def source_settings(config: Config, entry: Config) -> dict[str, Any]:
+    """Without the fits' options, so that changing those does not clean the data again."""
+    fits = [fit_settings(entry, name) for name in (None, *entry.get("comparisons", ()))]
+    by_vote = any(fit.get("moderators") or {"groups", "moderators"} & {*fit["use"]} for fit in fits)
+    pin = config["legislators"].get(str(entry.get("congress")))
+    return {
+        "entry": {key: value for key, value in entry.items() if key not in ("fit", "comparisons")},
+        "downloads": config["downloads"],
+        "legislators": {"commit": pin} if isinstance(pin, str) else pin,
+        "rollcalls": entry["source"] == "voteview" and by_vote,
+    }
+
+
+def congress_settings(config: Config, series: str, congress: int) -> dict[str, Any]:
+    """Without the series' range, so that a longer one fits only the new Congresses."""
+    given = config["series"][series]
+    entry = {key: value for key, value in given.items() if key not in ("congresses", "publish")}
+    fit = fit_settings(entry)
+    sources = source_settings(config, entry | {"congress": congress})
+    if fit.get("terms") and {*fit["terms"]} <= VOTEVIEW_TERMS:
+        sources["legislators"] = None
+    return sources | {"fit": fit}
