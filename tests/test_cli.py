@@ -126,11 +126,12 @@ def test_odd_names_stay_text(tmp_path):
         (["--kind", "cots=number"], "did you mean 'cost'"),
         (["--kind", "setting=number"], "'hiking' has 'outdoors'"),
         (["--folds", "500"], "at least 500 rows"),
-        (["--bootstrap", "-1"], "at least 1"),
+        (["--bootstrap", "-1"], "--bootstrap must be a whole number"),
     ],
 )
 def test_bad_input_exits_with_2_and_leaves_the_output(tmp_path, capsys, more, message):
     (tmp_path / "coefficients.csv").write_text("earlier")
+    (tmp_path / "fit.json").write_text('{"format_version": 1, "log_pl": -1, "settings": {}}')
     before = files_in(tmp_path)
     assert main(arguments(tmp_path, *more)) == 2
     assert message in capsys.readouterr().err

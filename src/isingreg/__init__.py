@@ -7,7 +7,9 @@ from isingreg.messages import InputError, IsingWarning
 
 if TYPE_CHECKING:
     from isingreg.model.estimator import IsingSimilarityRegression
+    from isingreg.model.inputs.distances import similarity_from_distances
     from isingreg.model.inputs.similarity import similarity_matrices
+    from isingreg.model.inputs.trees import similarity_from_tree
     from isingreg.model.sampling.draws import sample
 
 __version__ = "0.1.0"
@@ -16,6 +18,8 @@ __all__ = [
     "IsingSimilarityRegression",
     "IsingWarning",
     "sample",
+    "similarity_from_distances",
+    "similarity_from_tree",
     "similarity_matrices",
 ]
 
@@ -23,6 +27,8 @@ __all__ = [
 _HOMES = {
     "IsingSimilarityRegression": "estimator",
     "sample": "sampling.draws",
+    "similarity_from_distances": "inputs.distances",
+    "similarity_from_tree": "inputs.trees",
     "similarity_matrices": "inputs.similarity",
 }
 

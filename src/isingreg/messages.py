@@ -1,14 +1,19 @@
 """Errors and notices, and the wording that they share."""
 
+import json
+import re
+import shlex
 import warnings
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
 
 MOST_NAMES = 8
+NEXT_PROBLEM = "\n  * "
+CONFIG_KEYS = {"kind": "kinds", "matrix": "matrices", "distance": "distances", "tree": "trees"}
 
 
 class InputError(ValueError):
@@ -49,7 +54,38 @@ def about(place: Path | str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise _refusal(f"{place}: {problem}" for problem in _problems_of(error)) from None
+
+
+class Problems:
+    """Gathers input errors, so that one refusal can list them all."""
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+
+    def add(self, message: str) -> None:
+        self.found.append(message)
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.found += _problems_of(error)
+
+    def refuse(self) -> None:
+        if self.found:
+            raise _refusal(self.found)
+
+
+def _problems_of(error: InputError) -> list[str]:
+    return str(error).split(NEXT_PROBLEM)[1:] or [str(error)]
+
+
+def _refusal(problems: Iterable[str]) -> InputError:
+    distinct = list(dict.fromkeys(problems))
+    heading = [f"There are {len(distinct)} problems."] if len(distinct) > 1 else []
+    return InputError(NEXT_PROBLEM.join(heading + distinct))
 
 
 def listed(names: Iterable[object]) -> str:
@@ -72,3 +108,52 @@ def listed_with_matches(names: Iterable[object], candidates: Collection[object])
     """The first few names, each with its near matches."""
     first = islice(names, MOST_NAMES)
     return ", ".join(f"'{name}'{near_matches(name, candidates)}" for name in first)
+
+
+# A fix is spelled as its reader would type it: for the "command", the "config" or "python".
+_words: ContextVar[str] = ContextVar("words", default="command")
+
+
+@contextmanager
+def in_words_of(interface: str) -> Iterator[None]:
+    token = _words.set(interface)
+    try:
+        yield
+    finally:
+        _words.reset(token)
+
+
+def in_config_words() -> AbstractContextManager[None]:
+    return in_words_of("config")
+
+
+def flags(**options: object) -> str:
+    """Options for reading, ready to paste. A list repeats its flag; None is left out."""
+    options = {key: value for key, value in options.items() if value not in ([], None)}
+    if _words.get() == "config":
+        entries = (f"{key}: {json.dumps(x, ensure_ascii=False)}" for key, x in options.items())
+        return f"read: {{{', '.join(entries)}}}"
+    if _words.get() == "python":
+        calls = {"na": "replace({!r}, float('nan'))", "ignore": "drop(columns={!r})"}
+        return ".".join(["attributes", *(calls[key].format(x) for key, x in options.items())])
+    return " ".join(
+        _flag(key.replace("_", "-"), value)
+        for key, values in options.items()
+        for value in (values if isinstance(values, list) else [values])
+    )
+
+
+def named_flag(option: str, name: object, value: object) -> str:
+    """An option of the form NAME=VALUE, ready to paste."""
+    if _words.get() == "config":
+        return f"{CONFIG_KEYS[option]}: {json.dumps({str(name): str(value)}, ensure_ascii=False)}"
+    if _words.get() == "python":
+        return f"{CONFIG_KEYS[option]}={{{name!r}: {value!r}}}"
+    return _flag(option, f"{name}={value}")
+
+
+def _flag(name: str, value: object) -> str:
+    if value is True:
+        return f"--{name}"
+    looks_like_a_flag = re.fullmatch(r"-(?!\d*\.?\d+$).+", str(value))
+    return f"--{name}{'=' if looks_like_a_flag else ' '}{shlex.quote(str(value))}"

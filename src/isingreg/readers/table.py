@@ -1,113 +1,124 @@
-"""A table as people save it: find the header, and drop titles and empty rows and columns."""
+"""A table: named columns of coded cells, and the record of how it was read."""
 
-import re
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from isingreg.messages import InputError, about, counted, listed, notice
-from isingreg.model.inputs.limits import require_memory
-from isingreg.readers.delimited import split_rows
-from isingreg.readers.text import decode
-from isingreg.readers.workbook import sheet_rows
-from isingreg.store.plain import unshield
+from isingreg.messages import InputError, flags, listed, near_matches
+from isingreg.model.arrays import Bools, Ints
+from isingreg.model.inputs.labels import find, refuse_repeats
+from isingreg.readers.grid import EMPTY, Codes
+from isingreg.readers.record import ASKED, Record
 
-ZIP_MARK = b"PK\x03\x04"
-OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
-UNNAMED = re.compile(r"|Unnamed: \d+|\.\.\.\d+")  # what pandas and R call a column without a name
+CELLS_AT_ONCE = 2**21
 
 
 @dataclass(frozen=True)
 class Table:
-    path: Path
-    cells: pd.DataFrame  # text, indexed by line number; a column without a name has the name ""
+    record: Record
+    names: list[str]  # "" for a column without one
+    places: Ints  # of these columns in `codes`, which is too large to copy when one is left out
+    codes: Codes
+    texts: NDArray[Any]  # by code
+    lines: Ints
+    gaps: Ints  # the lines below the header whose cells are all empty
     delimiter: str | None  # None for a workbook
 
+    def __len__(self) -> int:
+        return len(self.lines)
 
-def read_table(path: Path) -> Table:
-    with about(path):
-        rows, delimiter, quoted = _raw_rows(path)
-        rows = [(line, cells) for line, cells in rows if "".join(cells).strip()]
-        if not rows:
-            raise InputError("The file is empty. It needs a header and rows of data.")
-        rows = _from_header(rows, quoted, path)
-        lines, grid = [line for line, _ in rows], _rectangular(rows, quoted)
-        columns = [_tidy(column) for column in grid.T]
-        named = [("" if UNNAMED.fullmatch(c[0]) else c[0], c[1:]) for c in columns]
-        used = [(name, body) for name, body in named if name or (body != "").any()]
-        cells = pd.DataFrame(
-            {place: body for place, (_, body) in enumerate(used)}, lines[1:], dtype=object
-        )
-        return Table(path, cells.set_axis([name for name, _ in used], axis=1), delimiter)
+    def column(self, place: int) -> Codes:
+        return self.codes[:, self.places[place]]
 
+    def text(self, place: int) -> NDArray[Any]:
+        return self.texts[self.column(place)]
 
-def _raw_rows(path: Path) -> tuple[list[tuple[int, list[str]]], str | None, bool]:
-    """The rows, the delimiter, and whether the first two lines start with a quote."""
-    try:
-        size = path.stat().st_size
-        require_memory(10 * size, f"Reading {size // 10**6:,} MB")
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"The file cannot be opened: {error.strerror}. Check the path.") from None
-    if content.startswith(ZIP_MARK):
-        return sheet_rows(path), None, False
-    if content.startswith(OLD_EXCEL_MARK):
-        raise InputError("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    text = decode(content, str(path))
-    return *split_rows(text), bool(re.match(r'"[^\n]*\n"', text))
+    def distinct(self, place: int) -> list[str]:
+        return list(self.texts[pd.unique(self.column(place))])
 
+    def frame(self) -> pd.DataFrame:
+        lines = pd.Index(self.lines, name="line")
+        return pd.DataFrame(self.texts[self.codes[:, self.places]], lines, self.names, dtype=object)
 
-def _from_header(
-    rows: list[tuple[int, list[str]]], quoted: bool, path: Path
-) -> list[tuple[int, list[str]]]:
-    """A title fills few cells compared with the rows below it."""
-    filled = [[place for place, cell in enumerate(cells) if cell.strip()] for _, cells in rows[:50]]
-    widest = max(filled, key=len)
-    for start, places in enumerate(filled):
-        lone_name = len(widest) == 2 and (
-            places == widest[1:] or (quoted and len(rows[start][1]) == 1)
-        )
-        if 2 * len(places) > len(widest) or lone_name:
-            break
-    if start:
-        notice(f"{path}: skipped {counted(start, 'line')} above the header, as a title.")
-    return rows[start:]
+    def only(self, places: Sequence[int] | Ints) -> "Table":
+        names = [self.names[place] for place in places]
+        return replace(self, names=names, places=self.places[np.asarray(places, dtype=int)])
 
+    def without(self, places: Iterable[int]) -> "Table":
+        return self.only(np.delete(np.arange(len(self.names)), list(places)))
 
-def _rectangular(rows: list[tuple[int, list[str]]], quoted: bool) -> np.ndarray:
-    (_, header), *body = rows
-    if (
-        body
-        and all(len(cells) == len(header) + 1 for _, cells in body)
-        and any(c[-1].strip() for _, c in body)
-    ):
-        header = ["", *header]  # R's write.table has no name for its row names
-        if not quoted:
-            notice(
-                f"The header {listed(header[1:])} is one cell short, so the first column holds row"
-                " names. If it is a title, remove it."
-            )
-    needed = max(place + 1 for place, name in enumerate(header) if name.strip())
-    grid = np.full((len(rows), len(header)), "", dtype=object)
-    for place, (line, cells) in enumerate([(0, header), *body]):
-        if len(cells) < needed or "".join(cells[len(header) :]).strip():
+    def rows(self, chosen: slice | Ints) -> "Table":
+        return replace(self, codes=self.codes[chosen], lines=self.lines[chosen])
+
+    def mapped(self, by_code: NDArray[Any]) -> NDArray[Any]:
+        cells = np.empty((len(self), len(self.names)), by_code.dtype)
+        for rows in self._chunks():
+            cells[rows] = by_code.take(self.codes[rows].take(self.places, axis=1))
+        return cells
+
+    def tally(self) -> Ints:
+        """How many cells have each code."""
+        counts = np.zeros(len(self.texts), np.int64)
+        for rows in self._chunks():
+            found = np.bincount(self.codes[rows].take(self.places, axis=1).ravel())
+            counts[: len(found)] += found
+        return counts
+
+    def _chunks(self) -> Iterator[slice]:
+        step = 1 + CELLS_AT_ONCE // self.codes.shape[1]
+        return (slice(start, start + step) for start in range(0, len(self), step))
+
+    def first_cell(self, by_code: Bools, labels: pd.Index | None = None) -> str:
+        """Where the first of these codes stands, going down the columns."""
+        cells = self.mapped(by_code)
+        place = int(np.argmax(cells.any(axis=0)))
+        row = int(np.argmax(cells[:, place]))
+        label = "" if labels is None else f" ('{labels[row]}')"
+        text = self.texts[self.column(place)[row]]
+        return f"column '{self.names[place]}' has '{text}' in row {self.lines[row]}{label}"
+
+    def places_of(self, names: Iterable[str]) -> Ints:
+        """-1 for a name that no column has."""
+        wanted = pd.Index(list(names))
+        return find(wanted, pd.Index(self.names), shared=True) if len(wanted) else np.empty(0, int)
+
+    def place_of(self, name: str, option: str) -> int:
+        if (place := int(self.places_of([name])[0])) < 0:
             raise InputError(
-                f"Line {line} has {counted(len(cells), 'cell')}, but the header has {len(header)}."
-                " Complete or remove the line, and put quotes around text that contains the"
-                " separator."
+                f"There is no column '{name}'{near_matches(name, self.names[:5000])}, only"
+                f" {listed(self.names)}. Correct: {flags(**{option: name})}"
             )
-        grid[place, : len(cells)] = cells[: len(header)]
-    return grid
+        refuse_repeats((x for x in self.names if x == self.names[place]), "The column name")
+        return place
 
+    def without_ignored(self) -> "Table":
+        found = self.places_of(self.record.options.ignore)
+        if not (ignored := dict.fromkeys(self.names[place] for place in found[found >= 0])):
+            return self
+        self.record.decide("left out", listed(ignored), ASKED, flags(ignore=list(ignored)))
+        return self.without(place for place, name in enumerate(self.names) if name in ignored)
 
-def _tidy(column: np.ndarray) -> np.ndarray:
-    places, distinct = pd.factorize(column)
-    return np.array([_tidy_cell(cell) for cell in distinct], dtype=object)[places]
-
-
-def _tidy_cell(cell: str) -> str:
-    cell = cell.replace("\u200b", "").strip()
-    as_excel_text = re.fullmatch(r'="([^"]*)"', cell)
-    return as_excel_text[1] if as_excel_text else unshield(cell)
+    def without_notes(self, is_note: Bools | None = None) -> "Table":
+        """Leave out the columns that have no name and few cells, or only codes that are notes."""
+        unnamed = [place for place, name in enumerate(self.names) if not name]
+        for place in unnamed:
+            codes = self.column(place)
+            filled, number = codes[codes != EMPTY], self.places[place] + 1
+            if not (2 * len(filled) <= len(codes) if is_note is None else is_note[filled].all()):
+                raise InputError(
+                    f"Column {number} has values but no name. Name it in the header, or remove it."
+                    " If the header is one cell to the left of its columns, start it with an empty"
+                    " cell."
+                )
+            self.record.decide("left out", f"column {number}", "it has no name, and holds notes")
+            self.record.notice(
+                f"column {number} has no name, and was left out as notes, such as"
+                f" {listed(self.texts[filled[:1]])}."
+            )
+        named = self.without(unnamed) if unnamed else self
+        refuse_repeats(named.names, "The column name")
+        return named

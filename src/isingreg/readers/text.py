@@ -14,6 +14,7 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+LONGEST_LINE = 50_000_000
 LEGACY = "cp1252"
 PADDING = "\x1a\0"  # DOS ends a file with the first, and some loggers fill it with the second
 LINE_END = re.compile(r"\r+\n|\r")
@@ -34,7 +35,7 @@ def encoding_of(blocks: Callable[[], Iterable[bytes]], name: str) -> Encoding:
     if marked := [encoding for mark, encoding in MARKS if start.startswith(mark)]:
         return Encoding(marked[0], "the file starts with its mark")
     even, odd = start[::2].count(0), start[1::2].count(0)
-    if abs(even - odd) > len(start) / 8:
+    if abs(even - odd) > max(1, len(start) / 16):
         return Encoding("utf-16-be" if even > odd else "utf-16-le", "every second byte is zero")
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
@@ -58,6 +59,8 @@ def text_blocks(blocks: Iterable[bytes], encoding: Encoding) -> Iterator[str]:
             end = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1
             whole, rest = _plain(text[:end], line), text[end:]
             line += whole.count("\n")
+            if len(rest) > LONGEST_LINE:
+                raise InputError(f"Line {line} does not end. Save the file as a text table.")
             yield whole
         rest += decoder.decode(b"", final=True)
     except UnicodeError as error:

@@ -1,57 +1,60 @@
 """Rows of text from an xlsx workbook."""
 
 import datetime
+import io
 import warnings
 import zipfile
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
 from isingreg.messages import InputError, notice
 from isingreg.model.inputs.limits import require_memory
-from isingreg.readers.delimited import BYTES_PER_CELL
+from isingreg.readers.grid import BYTES_PER_CELL, Grid, Row, grid_of
+from isingreg.readers.source import Source
 
 MEMORY_PER_UNPACKED_BYTE = 20  # the XML parser keeps styles and shared text in memory
 
 
-def sheet_rows(path: Path) -> list[tuple[int, list[str]]]:
-    """The first visible sheet that has data: each row with its number."""
+def workbook_grid(source: Source) -> Grid:
+    """Of the first visible sheet that has data."""
     import openpyxl  # slow to load, and most files are CSV
 
+    file = io.BytesIO(b"".join(source.blocks()))
     try:
-        with zipfile.ZipFile(path) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
+        unpacked = sum(member.file_size for member in zipfile.ZipFile(file).infolist())
         require_memory(
             MEMORY_PER_UNPACKED_BYTE * unpacked,
             f"A workbook that unpacks to {unpacked // 10**6:,} MB",
         )
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"):
             workbook = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
-            for sheet in sheets:
-                if rows := _rows_of(sheet):
-                    if len(sheets) > 1:
-                        notice(f"{path} has several sheets. Only '{sheet.title}' was read.")
-                    return rows
+            grids = ((sheet.title, grid_of(_rows_of(sheet))) for sheet in sheets)
+            title, grid = next((x for x in grids if len(x[1].lines)), ("", grid_of([])))
     except InputError:
         raise
     except Exception as error:  # openpyxl lets many kinds of error through
         raise InputError(
             f"The workbook cannot be read ({error}). Save it again as xlsx or CSV."
         ) from None
-    return []
+    source.record.decide("sheet", f"'{title}'", "it is the first visible one with data")
+    if title and len(sheets) > 1:
+        notice(f"{source.record.file} has several sheets. Only '{title}' was read.")
+    return grid
 
 
-def _rows_of(sheet: Any) -> list[tuple[int, list[str]]]:
+def _rows_of(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # the stated ones are often wrong
-    rows, width = [], 0
+    width = last = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
         if values.count(None) < len(values):
-            width = max(width, len(values))
-            require_memory(
-                BYTES_PER_CELL * width * number, f"A sheet of {number:,} by {width:,} cells"
-            )
-            rows.append((number, [_text(value) for value in values]))
-    return [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+            if len(values) > width:  # a stray cell far out makes every row that wide
+                width = len(values)
+                work = f"A sheet of {number:,} by {width:,} cells"
+                require_memory(BYTES_PER_CELL * width * number, work)
+            yield from ((empty, ["", ""]) for empty in range(last + 1, number))
+            yield number, [_text(value) for value in values]
+            last = number
 
 
 def _text(value: object) -> str:

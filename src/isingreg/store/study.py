@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from isingreg.store.answers import read_answers, write_answers
 from isingreg.store.atomic import staged
 from isingreg.store.plain import read_csv, read_json, read_labeled_csv, write_csv, write_json
 
@@ -15,7 +16,7 @@ FORMAT_VERSION = 1
 
 @dataclass
 class Study:
-    responses: pd.DataFrame  # 1, 0 and NaN
+    responses: pd.DataFrame  # 1, 0 and NaN; from a file, int8 or, with NaN, float32
     attributes: pd.DataFrame  # a row per response; it may have no columns
     kinds: dict[str, str] = field(default_factory=dict)
     relations: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -39,15 +40,14 @@ def write_study(folder: Path, study: Study) -> None:
         return [] if table is None else list(table.select_dtypes("number").columns)
 
     by_row = {
-        "responses.csv": study.responses.astype("Int8"),
-        "data/with_blanks.csv": None
-        if study.with_blanks is None
-        else study.with_blanks.astype("Int8"),
         "data/covariates.csv": study.covariates,
         "data/groups.csv": study.groups,
         "data/moderators.csv": study.moderators,
     }
     with staged(folder) as stage:
+        write_answers(stage / "responses.csv", study.responses)
+        if study.with_blanks is not None:
+            write_answers(stage / "data/with_blanks.csv", study.with_blanks)
         for name, table in by_row.items():
             if table is not None:
                 write_csv(stage / name, table.rename_axis(table.index.name or "row"))
@@ -90,7 +90,7 @@ def read_study(folder: Path) -> Study:
         return read(data / name) if (data / name).exists() else None
 
     return Study(
-        responses=read_labeled_csv(folder / "responses.csv"),
+        responses=read_answers(folder / "responses.csv"),
         attributes=typed(folder / "attributes.csv"),
         kinds=description["kinds"],
         relations={
@@ -100,7 +100,7 @@ def read_study(folder: Path) -> Study:
         covariates=optional("covariates.csv", typed),
         groups=optional("groups.csv", typed),
         moderators=optional("moderators.csv", typed),
-        with_blanks=optional("with_blanks.csv", read_labeled_csv),
+        with_blanks=optional("with_blanks.csv", read_answers),
         cleaning=optional("cleaning.csv", read_csv),
         checksums=description["checksums"],
         notices=description["notices"],

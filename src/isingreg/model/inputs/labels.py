@@ -1,8 +1,9 @@
-"""Matching by label, forgiving stray spaces and letter case."""
+"""Matching by label, forgiving the ways in which programs and people respell one."""
 
+import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -26,44 +27,88 @@ def only_numbers_its_rows(labels: pd.Index) -> bool:
     return isinstance(labels, pd.RangeIndex) and labels.equals(pd.RangeIndex(len(labels)))
 
 
+def _as_list(labels: Iterable[object]) -> Iterable[object]:
+    return labels.tolist() if isinstance(labels, pd.Index) else labels  # far faster to walk
+
+
 def refuse_repeats(labels: Iterable[object], what: str) -> None:
-    if repeated := [label for label, count in Counter(map(str, labels)).items() if count > 1]:
+    if repeated := [
+        label for label, count in Counter(map(str, _as_list(labels))).items() if count > 1
+    ]:
         raise InputError(
             f"{what} {listed(repeated)} is used more than once. Keep each name unique."
         )
 
 
-def find(wanted: pd.Index, available: pd.Index) -> Ints:
-    """The place of each wanted label among the available ones, or -1."""
-    exact = {str(label): place for place, label in enumerate(available)}
-    places = np.array([exact.get(str(label), -1) for label in wanted], dtype=np.int64)
-    if (places < 0).any():
-        spare = np.setdiff1d(np.arange(len(available)), places)
-        keys = [loosely(label) for label in available[spare]]
+def _without_marks(label: str) -> str:
+    """`Poa_annua`, `Poa.annua` and `Poa annua` are one name, as are `001`, `1` and `1.0`."""
+    unpadded = re.sub(r"(?<![\d.])0+(?=\d)", "", loosely(label))
+    return re.sub(r"[_. ]+", " ", re.sub(r"^(\d+)\.0+$", r"\1", unpadded)).rstrip()
+
+
+def _as_r_names_it(label: str) -> str:
+    return loosely(re.sub(r"[^\w.]", ".", re.sub(r"^(?![^\W\d_]|\.\D)", "X", label)))
+
+
+# How the wanted and the available labels are respelled, from the strictest way to the loosest.
+SPELLINGS: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
+    (loosely, loosely),
+    (_without_marks, _without_marks),
+    (_as_r_names_it, loosely),
+    (loosely, _as_r_names_it),
+)
+
+
+def find(wanted: pd.Index, available: pd.Index, *, shared: bool = False) -> Ints:
+    """The place of each wanted label among the available ones, or -1.
+
+    A respelled label matches only where it fits no other. With `shared`, several wanted labels
+    may be spellings of the same one.
+    """
+    asked, offered = list(map(str, wanted.tolist())), list(map(str, available.tolist()))
+    exact = {label: place for place, label in enumerate(offered)}
+    places = np.array([exact.get(label, -1) for label in asked], dtype=np.int64)
+    for spell_asked, spell_offered in SPELLINGS:
+        is_spare = np.ones(len(offered), dtype=bool)
+        is_spare[places[places >= 0]] = shared
+        absent, spare = np.flatnonzero(places < 0).tolist(), np.flatnonzero(is_spare).tolist()
+        if not absent or not spare:
+            break
+        place_of: dict[str, int] = {}
+        for place in spare:
+            key = spell_offered(offered[place])
+            place_of[key] = -1 if key in place_of else place
+        keys = [spell_asked(asked[index]) for index in absent]
         times = Counter(keys)
-        loose = {key: place for key, place in zip(keys, spare, strict=True) if times[key] == 1}
-        for index in np.flatnonzero(places < 0):
-            places[index] = loose.pop(loosely(wanted[index]), -1)
+        places[absent] = [
+            place_of.get(key, -1) if shared or times[key] == 1 else -1 for key in keys
+        ]
     return places
 
 
-def match(wanted: pd.Index, available: pd.Index, noun: str) -> Ints:
-    """Like `find`, but every label must be there, once. `noun` says what a label names."""
+def find_once(wanted: pd.Index, available: pd.Index, noun: str) -> Ints:
+    """Like `find`, but a label that is needed must not repeat. `noun` says what a label names."""
     if wanted.equals(available):
         return np.arange(len(wanted))
     refuse_repeats(wanted, f"The {noun} name")
-    needed = {loosely(label) for label in wanted}
-    refuse_repeats((label for label in available if loosely(label) in needed), f"The {noun} name")
-    places = find(wanted, available)
+    repeated = available[available.duplicated()].unique()
+    needed = repeated[find(repeated, wanted, shared=True) >= 0] if len(repeated) else repeated
+    refuse_repeats(available[available.isin(needed)], f"The {noun} name")
+    return find(wanted, available)
+
+
+def match(wanted: pd.Index, available: pd.Index, noun: str) -> Ints:
+    """Like `find_once`, but every label must be there."""
+    places = find_once(wanted, available, noun)
     if (places >= 0).all():
         return places
     if len(wanted) == len(available) and any(map(only_numbers_its_rows, (wanted, available))):
         notice(f"Only one side has {noun} labels that fit, so the {noun}s were matched by order.")
         return np.arange(len(wanted))
-    spare = available.delete(places[places >= 0])
-    absent = wanted[places < 0]
+    raise InputError(f"{no_entry(wanted, available, places, noun)} Add each, or correct its name.")
+
+
+def no_entry(wanted: pd.Index, available: pd.Index, places: Ints, noun: str) -> str:
+    spare, absent = available.delete(places[places >= 0]), wanted[places < 0]
     hints = listed_with_matches(absent, spare[:5000])
-    raise InputError(
-        f"There is no entry for {counted(len(absent), noun)}: {hints}. Add each, or correct its"
-        " name."
-    )
+    return f"There is no entry for {counted(len(absent), noun)}: {hints}."

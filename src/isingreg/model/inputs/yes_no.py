@@ -9,11 +9,11 @@ from isingreg.model.inputs.labels import loosely
 # The foreign words are what Excel writes for TRUE and FALSE in other languages.
 YES = {"yes", "y", "true", "t", "yea", "wahr", "vrai", "verdadero", "vero", "waar"}
 NO = {"no", "n", "false", "f", "nay", "falsch", "faux", "falso", "onwaar"}
-BLANK = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "."}
+BLANK = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", ".", "?"}
 TEXT = np.inf  # the code of a value that is neither a number nor one of the words
 
 
-def _code(value: object) -> float:
+def yes_no_code(value: object) -> float:
     word = loosely(value)
     if word in BLANK:
         return np.nan
@@ -30,7 +30,7 @@ def yes_no_codes(column: pd.Series) -> Floats:
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
         return column.to_numpy(dtype=float)
     places, distinct = pd.factorize(column)
-    return np.array([*map(_code, distinct), np.nan])[places]
+    return np.array([*map(yes_no_code, distinct), np.nan])[places]
 
 
 def not_yes_no(codes: Floats) -> Bools:

@@ -1,0 +1,133 @@
+"""A similarity from distances."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from isingreg.messages import InputError, notice
+from isingreg.model.arrays import Floats
+from isingreg.model.inputs.labels import find, match, only_numbers_its_rows, refuse_repeats
+
+ROUNDING = 1e-6  # of the largest distance
+MOST_COMPARED = 120  # responses, since every triple of them is
+
+
+def similarity_from_distances(distances: Any, *, responses: Iterable[Any] | None = None) -> Any:
+    """exp(-2 d**2 / mean of d**2 over pairs), with a zero diagonal.
+
+    For the differences of one number, this equals the similarity of that number.
+
+    Parameters
+    ----------
+    distances : a p x p DataFrame or array, of which one triangle is enough, or the vector of
+        pairs that SciPy's `pdist` and R's `dist` give
+    responses : use only these, so that others do not change the mean. They name an array's rows.
+
+    The result is a DataFrame where the responses have names, and else an array.
+    """
+    names = None if responses is None else pd.Index(list(responses))
+    if isinstance(distances, pd.DataFrame):
+        distances, names = _in_order(distances, names)
+    matrix = _square(distances)
+    if names is not None and len(names) != len(matrix):
+        raise InputError(f"There are distances for {len(matrix)} responses, not {len(names)}.")
+    matrix = _symmetric(matrix, pd.RangeIndex(len(matrix)) if names is None else names)
+    squares = (matrix / matrix.max()) ** 2
+    similarity = np.exp(-2 * squares * (len(matrix) * (len(matrix) - 1)) / squares.sum())
+    np.fill_diagonal(similarity, 0.0)
+    return similarity if names is None else pd.DataFrame(similarity, names, names, copy=False)
+
+
+def _in_order(table: pd.DataFrame, names: pd.Index | None) -> tuple[pd.DataFrame, pd.Index | None]:
+    if only_numbers_its_rows(table.index) and table.shape[1] == len(table) + 1:
+        table = table.set_index(table.columns[0]).rename_axis(None)
+    if len(table) != table.shape[1] or all(map(only_numbers_its_rows, table.axes)):
+        return table, names
+    if only_numbers_its_rows(table.index):
+        table = table.set_axis(table.columns)
+    elif (find(table.index, table.columns) < 0).all():  # such as V1, V2
+        table = table.set_axis(table.index, axis=1)
+    names = table.index if names is None else names
+    refuse_repeats(names, "The response name")
+    rows, columns = (match(names, labels, "response") for labels in table.axes)
+    return table.iloc[rows, columns], names
+
+
+def _square(distances: Any) -> Floats:
+    try:
+        if isinstance(distances, pd.DataFrame):
+            distances = distances.astype(object).where(distances.notna(), np.nan)
+        matrix = np.array(distances, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("The distances must be a square table that holds only numbers.") from None
+    p = (1 + math.isqrt(1 + 8 * matrix.size)) // 2
+    if matrix.ndim == 1 and p * (p - 1) == 2 * matrix.size:
+        pairs, matrix = matrix, np.full((p, p), np.nan)
+        matrix[np.triu_indices(p, 1)] = pairs
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or len(matrix) < 2:
+        raise InputError(
+            f"The distances have the shape {matrix.shape}. Give a row and a column for each of at"
+            " least 2 responses."
+        )
+    return matrix
+
+
+def _symmetric(matrix: Floats, names: pd.Index) -> Floats:
+    def refuse(wrong: Any, fault: str) -> None:
+        if wrong.any():
+            j, k = np.argwhere(wrong)[0]
+            raise InputError(f"The distance from '{names[j]}' to '{names[k]}' is {fault}")
+
+    np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=np.inf))
+    matrix = np.where(np.isnan(matrix), matrix.T, matrix)
+    refuse(~np.isfinite(matrix), "blank or infinite. Give every pair a distance.")
+    rounding = ROUNDING * matrix.max()
+    refuse(matrix < -rounding, "negative. Give every pair a distance of 0 or more.")
+    refuse(
+        np.diag(matrix.diagonal() > rounding),
+        "not 0. If these are similarities, use them as they are.",
+    )
+    np.fill_diagonal(matrix, 0.0)
+    if not matrix.any():
+        raise InputError("Every distance is 0. Leave this term out.")
+    if not np.triu(matrix).any() or not np.tril(matrix).any():
+        return matrix + matrix.T
+    if np.abs(matrix - matrix.T).max() > rounding:
+        notice("The distances are not symmetric: the two directions were averaged.")
+    return (matrix + matrix.T) / 2
+
+
+def looks_like_distances(matrix: Floats) -> bool:
+    """Detours are no shorter, and responses with a small entry have rows that are alike."""
+    matrix = _some_of(matrix)
+    entries = matrix[np.triu_indices(len(matrix), 1)]
+    if len(matrix) < 4 or entries.min() < 0 or (entries > 0).mean() < 0.5 or len(set(entries)) < 3:
+        return False
+    shortcuts = np.mean([matrix > np.add.outer(row, row) + 0.02 * entries.max() for row in matrix])
+    if shortcuts == 0 and entries.max() > max(1, 3 * entries.min()):
+        return True
+    return bool(
+        shortcuts < 0.1
+        and _growth_with_unlikeness(matrix) > 0.5 - 0.25 * (shortcuts == 0) * (len(matrix) > 9)
+    )
+
+
+def looks_like_similarities(matrix: Floats) -> bool:
+    return len(matrix) > 5 and _growth_with_unlikeness(_some_of(matrix)) < -0.5
+
+
+def _some_of(matrix: Floats) -> Floats:
+    step = -(-len(matrix) // MOST_COMPARED)
+    return matrix[::step, ::step]
+
+
+def _growth_with_unlikeness(matrix: Floats) -> float:
+    """The correlation of a pair's entry with how much its rows differ on the other responses."""
+    pairs = np.triu_indices(len(matrix), 1)
+    norms = (matrix**2).sum(axis=1)
+    squares = np.add.outer(norms, norms) - 2 * matrix @ matrix.T - 2 * matrix**2
+    entries, unlikeness = matrix[pairs], np.sqrt(squares[pairs].clip(0))
+    return float(np.corrcoef(entries, unlikeness)[0, 1]) if entries.std() * unlikeness.std() else 0

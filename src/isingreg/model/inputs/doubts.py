@@ -1,0 +1,139 @@
+"""Columns that can be used as they are, but were probably meant otherwise."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from isingreg.messages import flags, listed, named_flag
+from isingreg.model.arrays import Floats
+from isingreg.model.inputs.kinds import list_separator
+from isingreg.model.inputs.quantities import NUMBER_KINDS, holds_dates, is_number
+
+ALIKE = 0.32  # standard deviations, within which a similarity is above 0.9
+NEARLY_ALL = 2 / 3  # of pairs. A normal trait has 18% alike.
+MOST_UNNAMED_CODES = 8
+ID_WORDS = re.compile(r"id|key|code|label|station|site|plot|sample|subject|respondent|person")
+CODE_WORDS = re.compile(
+    r"id|code|type|kind|class|group|categor(y|ies)|cat|cluster|family|genus|order|guild|clade|diet"
+    r"|habitat|soil|region|state|country|district|zip|party|colou?r|site|block|treatment|observer"
+)
+QUANTITY_WORDS = re.compile(
+    r"n|num|number|count|total|size|mass|weight|length|height|width|depth|area|volume|age|year|day"
+    r"|hour|time|duration|cost|price|income|score|rating|rank|level|rate|percent|temp(erature)?|ph"
+    r"|elevation|distance|moisture|cover|clutch|litter|leg|egg|children|kid|difficulty|mm|cm|kg|g|m"
+)
+QUANTITY = re.compile(r"([<>~≤≥≈±]=?|ca?\.|about)?\s*-?\d(?!\d*(st|nd|rd|th)\b)")
+
+
+def doubt_about(column: pd.Series, kind: str, *, is_chosen: bool, is_attribute: bool) -> str | None:
+    """The rest of a sentence that starts with the column's name. `column` has no blanks."""
+    if kind in NUMBER_KINDS and pd.api.types.is_numeric_dtype(column):
+        values = column.to_numpy(dtype=float)
+        if (code := missing_code(values)) is not None:
+            return (
+                f"has {code}, which was read as a number. If it means missing, use:"
+                f" {flags(na=[code])}"
+            )
+        if not is_chosen:
+            return _codes(column.name, values) or (
+                _skew(column.name, values) if is_attribute else None
+            )
+    if kind == "category" and not is_chosen and not isinstance(column.dtype, pd.CategoricalDtype):
+        return _dates(column) or (_lists(column) if is_attribute else None) or _quantities(column)
+    return None
+
+
+def missing_code(values: Floats) -> float | None:
+    """A number such as -999 that lies far from the others."""
+    distinct = np.unique(values[np.isfinite(values)])
+    if len(distinct) < 2:
+        return None
+    for value, others in ((distinct[0], distinct[1:]), (distinct[-1], distinct[:-1])):
+        if value != 9 and re.fullmatch(r"-?9+(\.9+)?", f"{value:.10g}") and abs(value) != 9.9:
+            is_far = np.abs(others - value).min() > (1 if value < 0 else 3) * np.ptp(others)
+            if is_far or (value <= -99 and others.min() > value / 2):
+                return int(value) if value.is_integer() else float(value)
+    return None
+
+
+def has_word(name: object, words: re.Pattern[str]) -> bool:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).lower()
+    parts = re.findall(r"[a-z]+", spaced)
+    return any(words.fullmatch(x) or words.fullmatch(x.removesuffix("s")) for x in parts)
+
+
+def _codes(name: object, values: Floats) -> str | None:
+    levels = np.unique(values)
+    if len(levels) < 3 or (levels % 1).any() or levels[0] < 0 or has_word(name, QUANTITY_WORDS):
+        return None
+    if len(levels) == len(values):
+        if not has_word(name, ID_WORDS):
+            return None
+        return (
+            "looks like labels, but was read as a number. To leave it out, use:"
+            f" {flags(ignore=[name])}"
+        )
+    are_few = len(levels) <= min(MOST_UNNAMED_CODES, len(values) / 3)
+    if not (are_few or has_word(name, CODE_WORDS)):
+        return None
+    return (
+        f"was read as a number, though it holds only {len(levels)} whole values. If they are"
+        f" codes, use: {named_flag('kind', name, 'category')}"
+    )
+
+
+def _skew(name: object, values: Floats) -> str | None:
+    if len(np.unique(values)) < 5:
+        return None
+    ordered = np.sort(values)
+    after_ties = np.searchsorted(ordered, ordered, side="right")
+    after_alike = np.searchsorted(ordered, ordered + ALIKE * ordered.std(ddof=1), side="right")
+    share = (after_alike - after_ties).sum() / (len(ordered) - after_ties).sum()
+    if share < NEARLY_ALL:
+        return None
+    return (
+        f"is so skewed that {share:.0%} of the pairs that differ look alike. To spread them, use:"
+        f" {named_flag('kind', name, 'log' if ordered[0] > 0 else 'rank')}"
+    )
+
+
+def _dates(column: pd.Series) -> str | None:
+    if not holds_dates(column):
+        return None
+    return (
+        "holds dates, and each was read as a level of its own. To read them as a time, use:"
+        f" {named_flag('kind', column.name, 'number')}"
+    )
+
+
+def _lists(column: pd.Series) -> str | None:
+    if (mark := list_separator(column)) is None:
+        return None
+    return (
+        f"was read as a category, though it seems to hold lists. To split them at '{mark}', use:"
+        f" {named_flag('kind', column.name, 'tags')}"
+    )
+
+
+def _quantities(column: pd.Series) -> str | None:
+    """Bands such as 18-24 are few, and each is used often. Measurements are not."""
+    levels = pd.Series([str(value) for value in column.unique()], dtype=object)
+    numbers = is_number(levels)
+    numeric = np.array([bool(QUANTITY.match(level)) for level in levels], dtype=bool)
+    are_bands = len(levels) <= len(column) / 4 and numbers.sum() < 3
+    are_padded = any(re.fullmatch(r"0\d+", level) for level in levels)
+    if numeric.sum() < max(3, len(levels) / 2) or are_bands or are_padded:
+        return None
+    if numbers.all():
+        return (
+            "holds numbers as text, so it was read as a category. Else use:"
+            f" {named_flag('kind', column.name, 'number')}"
+        )
+    start = (
+        "seems to hold numbers, but was read as a category because of"
+        f" {listed(levels[~numbers][:3])}."
+    )
+    if (numeric == numbers).all():
+        return f"{start} For values that mean missing, use: {flags(na=list(levels[~numbers][:5]))}"
+    return f"{start} If it is a quantity, write plain numbers in one unit."

@@ -1,0 +1,122 @@
+"""The kinds of attribute: how each is recognized, and how it makes two responses similar."""
+
+import re
+from html.entities import html5
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from isingreg.messages import InputError, flags, named_flag
+from isingreg.model.arrays import Bools, Floats
+from isingreg.model.inputs.labels import loosely
+from isingreg.model.inputs.quantities import NUMBER_KINDS, as_numbers, first_of, is_number
+from isingreg.model.inputs.yes_no import is_yes_no, not_yes_no, yes_no_codes
+
+KINDS = (*NUMBER_KINDS, "category", "tag", "tags")
+COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
+MOSTLY = 0.7  # a column with this share of numbers, and some text, has a typo
+ENTITY = re.compile(r"&(?:#(\d{1,5});|#[xX]([\da-fA-F]{1,4});|(\w+;))")
+
+
+class Kind(NamedTuple):
+    name: str
+    reason: str
+
+
+def blanks_of(column: pd.Series) -> Bools:
+    def is_blank(value: Any) -> bool:
+        return not isinstance(value, COLLECTIONS) and (pd.isna(value) or not str(value).strip())
+
+    return np.array([is_blank(value) for value in column], dtype=bool)
+
+
+def infer_kind(column: pd.Series) -> Kind:
+    """`column` has no blanks."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return Kind("category", "it is a Categorical")
+    if any(isinstance(value, COLLECTIONS) or ";" in _text(value) for value in column):
+        return Kind("tags", "it holds lists")
+    if is_yes_no(column) and not {-1, 0} <= set(yes_no_codes(column)):
+        return Kind("tag", "it holds only yes and no")
+    if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_any_dtype(column):
+        return Kind("number", "it holds only numbers")
+    refuse_stray_text(column)
+    return Kind("category", "it holds text")
+
+
+def refuse_stray_text(column: pd.Series) -> None:
+    """A few cells of text would turn a column of numbers into a category."""
+    numbers = is_number(column)
+    if len(column) and MOSTLY <= numbers.mean() < 1:
+        words = [str(x) for x in column[~numbers].unique() if not re.search(r"\d", str(x))]
+        as_levels = named_flag("kind", column.name, "category")
+        fix = f"take each value for a level: {as_levels}"
+        if words:
+            fix = (
+                f"take each value for a level ({as_levels}). If it means missing, use:"
+                f" {flags(na=words[:5])}"
+            )
+        raise InputError(
+            f"It holds numbers, but {first_of(column, ~numbers)}. Correct that, or {fix}"
+        )
+
+
+def similarity_of(column: pd.Series, kind: str) -> Floats:
+    if kind not in NUMBER_KINDS:
+        return {"category": _category, "tag": _tag, "tags": _tags}[kind](column)
+    values = as_numbers(column, kind)
+    scaled = values / values.std(ddof=1) if np.ptp(values) else values
+    return np.exp(-(np.subtract.outer(scaled, scaled) ** 2))
+
+
+def _text(value: object) -> str:
+    """With `&amp;` and its like as the characters that they stand for."""
+
+    def character(found: re.Match[str]) -> str:
+        if found[3]:
+            return html5.get(found[3], found[0])
+        return chr(int(found[1]) if found[1] else int(found[2], 16))
+
+    return ENTITY.sub(character, str(value))
+
+
+def _category(column: pd.Series) -> Floats:
+    levels, _ = pd.factorize(np.array([loosely(_text(value)) for value in column]))
+    return 1.0 * np.equal.outer(levels, levels)
+
+
+def _tag(column: pd.Series) -> Floats:
+    codes = yes_no_codes(column)
+    if (wrong := not_yes_no(codes)).any():
+        raise InputError(
+            f"A tag must be yes/no, but {first_of(column, wrong)}. For named tags, use:"
+            f" {named_flag('kind', column.name, 'tags')}"
+        )
+    return 1.0 * np.outer(codes == 1, codes == 1)
+
+
+def list_separator(column: pd.Series) -> str | None:
+    """A mark between parts that also stand alone or elsewhere in a list, as an address's do not."""
+    texts = {loosely(_text(value)) for value in column}
+    for mark in ",|/":
+        lists = [[part.strip() for part in text.split(mark)] for text in texts if mark in text]
+        firsts = {parts[0] for parts in lists}
+        later = {part for parts in lists for part in parts[1:]}
+        recurring = (firsts & later) | ((firsts | later) & texts)
+        if any(re.search(r"[^\W\d]", part) for part in recurring):
+            return mark
+    return None
+
+
+def _tags(column: pd.Series) -> Floats:
+    texts = [_text(value) for value in column if not isinstance(value, COLLECTIONS)]
+    present = [mark for mark in ";,|" if any(mark in text for text in texts)]
+    mark = ";" if ";" in present else list_separator(pd.Series(texts)) or [*present, ";"][0]
+    lists = [x if isinstance(x, COLLECTIONS) else _text(x).split(mark) for x in column]
+    sets = [{loosely(tag) for tag in tags} - {""} for tags in lists]
+    place_of = {tag: place for place, tag in enumerate(sorted(set().union(*sets)))}
+    holds = np.zeros((len(sets), len(place_of)))
+    for row, tags in zip(holds, sets, strict=True):
+        row[[place_of[tag] for tag in tags]] = 1.0
+    return holds @ holds.T

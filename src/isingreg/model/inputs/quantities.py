@@ -1,0 +1,73 @@
+"""A column as numbers: plain, as dates, or after a transform."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from isingreg.messages import InputError, named_flag
+from isingreg.model.arrays import Bools, Floats
+
+NUMBER_KINDS = ("number", "log", "rank")
+MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+DATE = re.compile(
+    rf"(\d{{4}}([-/.])\d\d?\2\d\d?|\d\d?([-/])\d\d?\3(\d\d){{1,2}}|\d\d?\.\d\d?\.\d{{4}}"
+    rf"|\d\d?[ -]{MONTH}[ -](\d\d){{1,2}}|{MONTH} \d\d?,? \d{{4}})([ T]\d\d?:\d\d.*)?",
+    re.IGNORECASE,
+)
+
+
+def first_of(column: pd.Series, wrong: Bools) -> str:
+    """Where the first wrong value is. An index named "line" holds a file's line numbers."""
+    place = int(np.argmax(wrong))
+    label = column.index[place]
+    where = f"row {label}" if column.index.name == "line" else f"'{label}'"
+    return f"{where} has '{column.iloc[place]}'"
+
+
+def is_number(column: pd.Series) -> Bools:
+    """With either decimal mark."""
+    places, distinct = pd.factorize(column)
+    texts = pd.Series([str(value).replace(",", ".") for value in distinct], dtype=object)
+    return np.isfinite(pd.to_numeric(texts, errors="coerce").to_numpy(dtype=float))[places]
+
+
+def holds_dates(column: pd.Series) -> bool:
+    return len(column) > 0 and all(DATE.fullmatch(str(value)) for value in column.unique())
+
+
+def as_numbers(column: pd.Series, kind: str) -> Floats:
+    """`column` has no blanks. A date is a number of days."""
+    if not pd.api.types.is_datetime64_any_dtype(column) and holds_dates(column):
+        values = _days(column)
+    else:
+        plain = column.astype(object) if isinstance(column.dtype, pd.CategoricalDtype) else column
+        values = pd.to_numeric(plain, errors="coerce").to_numpy(dtype=float)
+    if not np.isfinite(values).all():
+        raise InputError(
+            f"{first_of(column, ~np.isfinite(values))}, which is not a finite number. Correct it,"
+            f" or use: {named_flag('kind', column.name, 'category')}"
+        )
+    if kind == "log" and (values <= 0).any():
+        raise InputError(
+            f"{first_of(column, values <= 0)}, which has no logarithm. Use:"
+            f" {named_flag('kind', column.name, 'rank')}"
+        )
+    if kind == "rank":
+        return pd.Series(values).rank().to_numpy()
+    return np.log(values) if kind == "log" else values
+
+
+def _days(column: pd.Series) -> Floats:
+    places, distinct = pd.factorize(column.map(str).astype(object))
+    parts = [re.match(r"(\d\d?)[-/.](\d\d?)[-/.]", text) for text in distinct]
+    firsts, seconds = ([int(found[k]) for found in parts if found] for k in (1, 2))
+    day_first, month_first = max(firsts, default=0) > 12, max(seconds, default=0) > 12
+    if firsts != seconds and day_first == month_first:
+        raise InputError(
+            f"Dates such as '{distinct[0]}' could start with the day or the month. Write them as"
+            " 2024-03-31."
+        )
+    dates = pd.to_datetime(distinct, format="mixed", dayfirst=day_first, errors="coerce", utc=True)
+    days = (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
+    return days.to_numpy(dtype=float)[places]

@@ -1,0 +1,83 @@
+"""A file's cells, held as a code each and the distinct texts, so that a large file stays small."""
+
+import re
+from array import array
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isingreg.model.arrays import Ints
+from isingreg.model.inputs.limits import require_memory
+from isingreg.store.plain import unshield
+
+Codes = NDArray[np.int32]
+Row = tuple[int, list[str]]  # its line number, and its cells
+
+EMPTY, STATED_MISSING = 0, 1  # two codes whose text is ""
+R_MISSING = "\0"  # stands for R's bare NA, since no text holds it
+CELLS_AT_ONCE = 200_000
+BYTES_PER_CELL, BYTES_PER_TEXT = 8, 200
+
+
+class Grid(NamedTuple):
+    codes: Codes  # of the rows that hold anything, one after another
+    widths: Ints
+    lines: Ints
+    texts: NDArray[Any]  # by code
+    gaps: Ints  # the lines that have cells, but only empty ones
+
+    def first_rows(self, count: int) -> list[Codes]:
+        return np.split(self.codes, np.cumsum(self.widths[:count]))[:-1]
+
+
+class _Vocabulary(dict[str, int]):
+    def __init__(self) -> None:
+        super().__init__({"": EMPTY, R_MISSING: STATED_MISSING})
+        self.texts = ["", ""]
+        self.tidied: dict[str, int] = {}  # texts that would change if they were tidied again
+
+    def __missing__(self, cell: str) -> int:
+        text = _tidy(cell)
+        codes = self if text == cell or _tidy(text) == text else self.tidied
+        if text not in codes:
+            codes[text] = len(self.texts)
+            self.texts.append(text)
+        self[cell] = codes[text]
+        return self[cell]
+
+
+def _tidy(cell: str) -> str:
+    cell = cell.replace("\u200b", "").strip()
+    if not cell.startswith(("=", "'")):
+        return cell
+    as_excel_text = re.fullmatch(r'="([^"]*)"', cell)
+    return as_excel_text[1] if as_excel_text else unshield(cell)
+
+
+def grid_of(rows: Iterable[Row]) -> Grid:
+    vocabulary = _Vocabulary()
+    # These grow in place, where joining a list of chunks would need the memory twice.
+    codes, widths, lines, gaps = array("i"), array("q"), array("q"), array("q")
+    for chunk in _chunks(row for row in rows if row[1]):
+        numbers, cells = zip(*chunk, strict=True)
+        line, width = np.array(numbers, np.int64), np.fromiter(map(len, cells), np.int64)
+        coded = np.fromiter(map(vocabulary.__getitem__, chain.from_iterable(cells)), np.int32)
+        filled = np.maximum.reduceat(coded, np.cumsum(width) - width) > EMPTY
+        codes.frombytes(coded[np.repeat(filled, width)].tobytes())
+        widths.frombytes(width[filled].tobytes())
+        lines.frombytes(line[filled].tobytes())
+        gaps.frombytes(line[~filled & (width > 1)].tobytes())
+        needed = BYTES_PER_CELL * len(codes) + BYTES_PER_TEXT * len(vocabulary)
+        require_memory(needed, f"Reading over {len(codes):,} cells")
+    texts = np.array(vocabulary.texts, dtype=object)
+    return Grid(np.asarray(codes), np.asarray(widths), np.asarray(lines), texts, np.asarray(gaps))
+
+
+def _chunks(rows: Iterator[Row]) -> Iterator[list[Row]]:
+    size = 1
+    while chunk := list(islice(rows, size)):
+        yield chunk
+        size = min(2 * size, 1 + CELLS_AT_ONCE // (20 + len(chunk[-1][1])))
