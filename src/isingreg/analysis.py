@@ -1,21 +1,26 @@
 """From a study to its results. The command line and the workflow both come this way."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from importlib.metadata import version
+from dataclasses import asdict, dataclass, replace
 from platform import python_version
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from isingreg.messages import InputError, listed, near_matches
-from isingreg.model.estimator import IsingSimilarityRegression
+from isingreg import __version__
+from isingreg.messages import InputError, collect_notices, listed, near_matches
+from isingreg.model.inputs.assembly import RowTables
+from isingreg.model.inputs.limits import require_memory_to_resample
+from isingreg.model.inputs.options import Options, whole_number
+from isingreg.model.regression import Regression, regress
+from isingreg.model.threads import serial_blas
 from isingreg.store.results import FitResult
 from isingreg.store.similarities import Similarities
 from isingreg.store.study import Study
 
 MOST_PAIRS = 5000
-PACKAGES = ("isingreg", "numpy", "scipy", "pandas", "numba", "scikit-learn")
+PACKAGES = ("numpy", "scipy", "pandas", "numba", "scikit-learn")
 
 
 @dataclass(frozen=True)
@@ -27,92 +32,160 @@ class FitOptions:
     folds: int = 10
     preset: str | None = None
     unpenalized: Sequence[str] = ()
+    baseline: bool = False
     missing: str = "impute"
     seed: int = 0
     bootstrap: int = 0
     terms: Sequence[str] | None = None
-    use: Sequence[str] = ()  # of "groups", "covariates" and "blanks"
+    use: Sequence[str] = ()  # of "groups", "covariates", "moderators" and "blanks"
+    moderators: Sequence[str] | None = None  # these columns, in place of all with `use`
+
+
+class StudyEvidence(NamedTuple):
+    table: pd.DataFrame
+    n: int
+    p: int
+    notices: list[str]
 
 
 def analyze(
     study: Study, similarities: Similarities, options: FitOptions, *, threads: int | None = None
 ) -> FitResult:
-    extras = {"groups": study.groups, "covariates": study.covariates, "blanks": study.with_blanks}
-    if absent := [name for name in options.use if extras[name] is None]:
-        raise InputError(f"The fit asks to use {listed(absent)}, which this study does not have.")
-    used = {name: extras[name] for name in options.use}
-    matrices = similarities.matrices
-    for term in options.terms or ():
-        if term not in matrices:
-            raise InputError(
-                f"The fit names the term '{term}', which this study"
-                f" lacks{near_matches(term, matrices)}."
-            )
+    if options.bootstrap:
+        count = whole_number(options.bootstrap, "The number of resamples", smallest=1)
+        require_memory_to_resample(count, len(similarities.matrices))
+    with collect_notices(quiet=False) as notices, serial_blas():
+        result = regress_study(study, similarities, options, threads)
+        coefficients, figures = result.summary, result.figures
+        main_effects, details = _main_effects(result), _details(result, options.bootstrap)
+        evidence, details["moderation"] = result.evidence()  # last, as it may need the memory
 
-    usual = [term for term in matrices if term not in study.on_request]
-    model = IsingSimilarityRegression(
-        {term: matrices[term] for term in options.terms or usual},
-        penalty=None if options.penalty == "none" else options.penalty,
-        tuning=options.tuning,
-        cv=options.folds,
-        preset=options.preset,
-        unpenalized=options.unpenalized,
-        missing=options.missing,
-        random_state=options.seed,
-        n_jobs=threads,
-        progress=True,
-    ).fit(
-        used.get("blanks", study.responses),
-        groups=used.get("groups"),
-        covariates=used.get("covariates"),
-    )
-
-    coefficients = model.summary()
-    main_effects = pd.DataFrame({"estimate": model.main_effects_, "flag": model.response_flags_})
+    inputs = result.inputs
+    names = inputs.moderation.encoder.names if inputs.moderation else []
+    plain = {term: similarities.kinds[term] for term in inputs.given_terms}
+    plain = {inputs.baseline_name: "baseline"} | plain
+    twins = {f"{term}:{z}": [term, z] for z in names for term in plain}
     info = {
-        "n": model.n_rows_,
-        "p": model.n_features_in_,
-        "log_pl": model.log_pl_,
-        "null_log_pl": model.null_log_pl_,
-        "pseudo_r2": model.pseudo_r2_,
-        "lambda": model.lambda_,
-        "optimality_residual": model.optimality_residual_,
+        "n": len(inputs.data.responses),
+        "p": len(inputs.responses),
+        **figures,
         "settings": asdict(options),
-        "kinds": {term: similarities.kinds[term] for term in coefficients.index},
-        "covariates": list(model.slopes_.columns),
+        "kinds": {term: plain.get(term, "twin") for term in coefficients.index},
+        "baseline": inputs.baseline_name,
+        "twins": twins,
+        "covariates": inputs.covariate_names,
         "advice": coefficients.attrs["advice"],
-        "warnings": [*study.notices, *similarities.notices, *model.warnings_],
-        "versions": {"python": python_version()} | {name: version(name) for name in PACKAGES},
+        "warnings": [*study.notices, *similarities.notices, *notices],
+        "versions": _versions(),
         "input_checksums": study.checksums,
         "reading": study.reading,
         "labels": study.labels,
     }
-    with_slopes = main_effects.join(model.slopes_.add_prefix("slope_")).rename_axis("response")
-    return FitResult(coefficients, with_slopes, info, _details(model, options.bootstrap))
+    return FitResult(coefficients, main_effects, info, details, evidence)
 
 
-def _details(model: IsingSimilarityRegression, n_resamples: int) -> dict[str, pd.DataFrame]:
+def evidence_of(
+    study: Study, similarities: Similarities, options: FitOptions, *, threads: int | None = None
+) -> StudyEvidence:
+    """The table that `analyze` would give, without the penalized fit and the checks."""
+    bare = replace(options, penalty="none", baseline=True)
+    with collect_notices(quiet=False) as notices:
+        result = regress_study(study, similarities, bare, threads, once=False)
+        table = result.evidence().by_term
+    n, p = result.inputs.data.responses.shape
+    return StudyEvidence(table, n, p, notices)
+
+
+def regress_study(
+    study: Study,
+    similarities: Similarities,
+    options: FitOptions,
+    threads: int | None = None,
+    once: bool = True,
+) -> Regression:
+    extras = {
+        "groups": study.groups,
+        "covariates": study.covariates,
+        "moderators": study.moderators,
+        "blanks": study.with_blanks,
+    }
+    if absent := [name for name in options.use if extras[name] is None]:
+        raise InputError(f"The fit asks to use {listed(absent)}, which this study does not have.")
+    used = {name: extras[name] for name in options.use}
+    if options.moderators is not None:
+        used["moderators"] = _moderators(study, options.moderators)
+    matrices = similarities.matrices
+    terms = options.terms or [term for term in matrices if term not in study.on_request]
+    _require_known(terms, list(matrices), "term")
+    return regress(
+        used.get("blanks", study.responses),
+        {term: matrices[term] for term in terms},
+        RowTables(used.get("covariates"), used.get("moderators"), used.get("groups")),
+        Options(
+            penalty=None if options.penalty == "none" else options.penalty,
+            tuning=options.tuning,
+            cv=options.folds,
+            preset=options.preset,
+            unpenalized=options.unpenalized,
+            baseline=options.baseline,
+            missing=options.missing,
+            random_state=options.seed,
+            n_jobs=threads,
+            progress=True,
+        ),
+        once=once,
+    )
+
+
+def _require_known(wanted: Sequence[str], known: list[str], noun: str) -> None:
+    for name in wanted:
+        if name not in known:
+            hint = near_matches(name, known) or (f". It has {listed(known)}" if known else "")
+            raise InputError(f"The fit names the {noun} '{name}', which this study lacks{hint}.")
+
+
+def _moderators(study: Study, names: Sequence[str]) -> pd.DataFrame | None:
+    tables = (table for table in (study.covariates, study.moderators) if table is not None)
+    supplied = {name: column for table in tables for name, column in table.items()}
+    _require_known(names, list(supplied), "moderator")
+    return pd.concat([supplied[name] for name in names], axis=1) if names else None
+
+
+def _versions() -> dict[str, str]:
+    from importlib.metadata import version
+
+    return {"python": python_version(), "isingreg": __version__} | {x: version(x) for x in PACKAGES}
+
+
+def _main_effects(result: Regression) -> pd.DataFrame:
+    estimates = result.fit.selected.coefficients.main_effects
+    table = pd.DataFrame({"estimate": estimates, "flag": result.response_flags})
+    return table.join(result.slopes.add_prefix("slope_")).rename_axis("response")
+
+
+def _details(result: Regression, n_resamples: int) -> dict[str, pd.DataFrame]:
     def or_empty(table: pd.DataFrame | None, first_column: str) -> pd.DataFrame:
-        return (
-            pd.DataFrame(columns=[first_column])
-            if table is None
-            else table.reset_index(allow_duplicates=True)
-        )
+        if table is None:
+            return pd.DataFrame(columns=[first_column])
+        return table.reset_index(allow_duplicates=True)
 
-    return model.check_fit()._asdict() | {
-        "path": or_empty(model.path_, "lambda"),
-        "cv_curve": or_empty(model.cv_curve_, "lambda"),
-        "strongest_pairs": _strongest_pairs(model),
-        "conditions": model.conditions().reset_index(),
-        "bootstrap": or_empty(model.bootstrap(n_resamples) if n_resamples else None, "term"),
+    workers = result.settings.machine.workers
+    return result.check_fit()._asdict() | {
+        "path": or_empty(result.path, "lambda"),
+        "cv_curve": or_empty(result.cv_curve, "lambda"),
+        "strongest_pairs": _strongest_pairs(result),
+        "conditions": result.conditions().reset_index(),
+        "bootstrap": or_empty(
+            result.bootstrap(n_resamples, workers) if n_resamples else None, "term"
+        ),
     }
 
 
-def _strongest_pairs(model: IsingSimilarityRegression) -> pd.DataFrame:
-    first, second = np.nonzero(np.triu(model.interactions_))
-    values = model.interactions_[first, second]
+def _strongest_pairs(result: Regression) -> pd.DataFrame:
+    interactions, names = result.interactions, result.inputs.responses
+    first, second = np.nonzero(np.triu(interactions))
+    values = interactions[first, second]
     order = np.argsort(-np.abs(values), kind="stable")[:MOST_PAIRS]
-    names = model.response_flags_.index
     return pd.DataFrame(
         {"first": names[first[order]], "second": names[second[order]], "interaction": values[order]}
     )

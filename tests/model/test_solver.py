@@ -8,10 +8,11 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import KFold
 
 from isingreg import IsingSimilarityRegression
-from isingreg.model.data import Data
-from isingreg.model.fitting.design import Coefficients
-from isingreg.model.fitting.path import _Walker
-from isingreg.model.solver.problem import Problem
+from isingreg.model.data import Coefficients, Data
+from isingreg.model.fitting import solution, validation
+from isingreg.model.fitting.design import Design, Machine
+
+pytestmark = pytest.mark.usefixtures("each_solver")
 
 
 @given(
@@ -45,11 +46,13 @@ def test_the_estimate_is_optimal(seed, n, p, n_terms, penalty, preset, tuning):
 
 
 @pytest.mark.parametrize("scale", [0.1, 1.0, 4.0])
-def test_the_compiled_loss_equals_numpys(scale):
+def test_the_loss_follows_the_formula(scale, each_solver):
     responses, matrices = make_problem(n=900, p=12)
     rng = np.random.default_rng(1)
     alpha, main_effects = scale * rng.normal(size=4), scale * rng.normal(size=12)
-    design = Data.complete(responses == 1, list(matrices)).design()
+    design = Design.of(
+        Data.complete(responses == 1, list(matrices)), Machine(compile_from=each_solver)
+    )
     point = design.point(Coefficients(alpha, main_effects, np.empty((12, 0))))
     assert_allclose(
         design.log_pl(point[None]),
@@ -94,9 +97,8 @@ def test_cross_validation_follows_scipy_and_leaves_out_constant_conditionals(lon
 def test_coarse_folds_choose_the_lambda_that_exact_ones_do(seed, monkeypatch):
     responses, matrices = make_problem(seed, n=400, p=10, n_terms=6)
     quick = IsingSimilarityRegression(matrices).fit(responses)
-    solve, score = _Walker._solve, _Walker._score
-    monkeypatch.setattr(_Walker, "_score", lambda *arguments, rough: score(*arguments, False))
-    monkeypatch.setattr(_Walker, "_solve", lambda *arguments: solve(*arguments[:3], 1e-12))
+    monkeypatch.setattr(validation, "KNOT_SPACING", 1)
+    monkeypatch.setattr(validation, "COARSE_TOLERANCE", 1e-6)
     assert_allclose(
         quick.coef_, IsingSimilarityRegression(matrices).fit(responses).coef_, atol=1e-6
     )
@@ -104,8 +106,7 @@ def test_coarse_folds_choose_the_lambda_that_exact_ones_do(seed, monkeypatch):
 
 def test_a_solve_that_stops_short_warns(monkeypatch):
     responses, matrices = make_problem()
-    solve = Problem.polish
-    monkeypatch.setattr(Problem, "polish", lambda *arguments: solve(*arguments) * 1.001)
+    monkeypatch.setattr(solution, "EXACT", 0.1)
     with pytest.warns(ConvergenceWarning, match="did not converge"):
         model = IsingSimilarityRegression(matrices).fit(responses)
     assert model.optimality_residual_ > 1e-6

@@ -1,22 +1,41 @@
 """Checked data without labels: what every fitting routine takes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from isingreg.model.arrays import Bools, Floats, Ints, Matrix
-from isingreg.model.fitting.design import Copies, Design, build_design
-from isingreg.model.threads import SERIAL, Workers
+from isingreg.model.arrays import Bools, Floats, Ints, Matrix, dense
+
+
+class Moderator(NamedTuple):
+    """(covariates[:, column] - shift) / scale multiplies the neighbor sums of a set of twins."""
+
+    column: int
+    shift: float
+    scale: float
+
+
+class Coefficients(NamedTuple):
+    """Parameters in the units of the user's matrices and covariates."""
+
+    alpha: Floats  # (K,)
+    main_effects: Floats  # (p,)
+    slopes: Floats  # (p, number of covariates)
 
 
 @dataclass(frozen=True)
 class Data:
+    """The terms are the matrices in order, and then their twins for each moderator in turn."""
+
     responses: Bools  # (n, p), False where blank
     blank: Bools  # (n, p)
-    matrices: Sequence[Matrix]  # K of them, symmetric with a zero diagonal
-    covariates: Floats  # (n, any number)
+    matrices: Sequence[Matrix]  # symmetric with a zero diagonal
+    covariates: Floats  # (n, any number), the moderators among them
     groups: Ints  # (n,) numbered from 0 in order of appearance
+    moderators: tuple[Moderator, ...] = ()
+    has_baseline: bool = False  # as the first matrix
 
     @classmethod
     def complete(cls, responses: Bools, matrices: Sequence[Matrix]) -> "Data":
@@ -28,17 +47,48 @@ class Data:
     def n_groups(self) -> int:
         return int(self.groups.max()) + 1
 
+    @property
+    def n_terms(self) -> int:
+        return len(self.matrices) * (1 + len(self.moderators))
+
+    @property
+    def is_baseline(self) -> Bools:
+        """Which terms are the baseline or its twins."""
+        return (np.arange(self.n_terms) % len(self.matrices) == 0) & self.has_baseline
+
     def take(self, rows: Ints) -> "Data":
-        groups = number_in_order(self.groups[rows])
-        return Data(
-            self.responses[rows], self.blank[rows], self.matrices, self.covariates[rows], groups
+        return replace(
+            self,
+            responses=self.responses[rows],
+            blank=self.blank[rows],
+            covariates=self.covariates[rows],
+            groups=number_in_order(self.groups[rows]),
         )
 
-    def design(self, copies: Copies | None = None, workers: Workers = SERIAL) -> Design:
-        """The design of the rows as they are, or of their completed copies."""
-        if copies is None:
-            copies = Copies(self.responses, np.arange(len(self.responses)))
-        return build_design(copies, self.blank, self.covariates, self.matrices, workers)
+    def with_baseline(self) -> "Data":
+        """Unchanged if the terms add up to the baseline, which is then in the model already."""
+        if self.has_baseline:
+            return self
+        ones, observed = self.responses.sum(axis=0), len(self.blank) - self.blank.sum(axis=0)
+        pairs = pair_values(self.matrices, (ones > 0) & (ones < observed))
+        pairs /= np.maximum(np.abs(pairs).max(axis=1, keepdims=True, initial=0.0), 1e-300)
+        nearest = np.linalg.lstsq(pairs @ pairs.T, pairs.sum(axis=1), rcond=None)[0] @ pairs
+        if np.allclose(nearest, 1.0, rtol=0, atol=1e-6):
+            return self
+        everyone = 1 - np.eye(self.responses.shape[1])
+        return replace(self, matrices=[everyone, *self.matrices], has_baseline=True)
+
+
+def factors_of(moderators: Sequence[Moderator], covariates: Floats) -> Floats:
+    """(rows, 1 + moderators): what multiplies the plain terms, and each set of twins."""
+    columns = [(covariates[:, column] - shift) / scale for column, shift, scale in moderators]
+    return np.column_stack([np.ones(len(covariates)), *columns])
+
+
+def pair_values(matrices: Sequence[Matrix], responses: Bools) -> Floats:
+    """(matrices, pairs): the entries for the pairs j < l of these responses."""
+    pairs = np.triu(np.outer(responses, responses), 1)
+    return np.array([dense(matrix)[pairs] for matrix in matrices], dtype=float)
 
 
 def number_in_order(values: Ints) -> Ints:
@@ -48,9 +98,8 @@ def number_in_order(values: Ints) -> Ints:
 
 
 def interaction_matrix(alpha: Floats, matrices: Sequence[Matrix]) -> Floats:
-    """The sum of alpha_k W_k, dense."""
+    """The sum of alpha_k W_k over the plain terms, dense."""
     interactions = np.zeros(matrices[0].shape)
-    for k in np.flatnonzero(alpha).tolist():
-        weighted = alpha[k] * matrices[k]
-        interactions += weighted if isinstance(weighted, np.ndarray) else weighted.toarray()
+    for k in np.flatnonzero(alpha[: len(matrices)]).tolist():
+        interactions += dense(alpha[k] * matrices[k])
     return interactions

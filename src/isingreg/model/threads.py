@@ -2,20 +2,20 @@
 
 import os
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
-from tqdm import tqdm
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-PROGRESS_DELAY = 1.0  # seconds; quick work shows no bar
+PROGRESS_DELAY = 1.0  # seconds
 
 
 def default_thread_count() -> int:
@@ -46,23 +46,34 @@ class Workers:
         self, function: Callable[[Item], Result], items: Sequence[Item], label: str
     ) -> list[Result]:
         """Apply `function` to each item. The results keep the items' order."""
-        if self.count == 1:
-            return list(self.track(map(function, items), label, len(items)))
+        return list(self.each(function, items, label))
+
+    def each(
+        self, function: Callable[[Item], Result], items: Sequence[Item], label: str
+    ) -> Iterator[Result]:
+        if self.count == 1 or len(items) == 1:
+            yield from self.track(map(function, items), label, len(items))
+            return
         pool = ThreadPoolExecutor(self.count)
         try:
-            return list(self.track(pool.map(function, items), label, len(items)))
+            yield from self.track(pool.map(function, items), label, len(items))
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def run(self, tasks: Sequence[Callable[[], Any]], label: str) -> list[Any]:
-        """Tasks start in order, so one may wait for an earlier one."""
-        return self.map(lambda task: task(), tasks, label)
-
     def track(self, steps: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
-        if not self.progress:
-            return steps
-        redraw = 0.1 if sys.stderr.isatty() else 10.0  # seconds; a log file keeps every redraw
-        return tqdm(steps, label, total, leave=False, mininterval=redraw, delay=PROGRESS_DELAY)
+        return _with_bar(iter(steps), label, total) if self.progress else steps
+
+
+def _with_bar(steps: Iterator[Item], label: str, total: int | None) -> Iterator[Item]:
+    """Quick work shows no bar, and does not wait for tqdm to load."""
+    started = time.monotonic()
+    for done, step in enumerate(steps, start=1):
+        yield step
+        if time.monotonic() - started > PROGRESS_DELAY and done != total:
+            from tqdm import tqdm
+
+            redraw = 0.1 if sys.stderr.isatty() else 10.0  # seconds; a log file keeps every redraw
+            yield from tqdm(steps, label, total, leave=False, mininterval=redraw, initial=done)
 
 
 SERIAL = Workers()

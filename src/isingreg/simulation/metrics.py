@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
-from isingreg.model.data import Data, interaction_matrix
-from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Solution
+from isingreg.model.data import interaction_matrix
+from isingreg.model.fitting.fit import Fit
 from isingreg.model.inference.sandwich import Z_95, standard_errors
 from isingreg.simulation.truth import Truth
 
@@ -19,16 +19,14 @@ def frobenius_error(main_effects: Floats, interactions: Floats, truth: Truth) ->
     return float(np.sqrt(diagonal + np.sum((interactions - truth.interactions) ** 2)))
 
 
-def score(solution: Solution, null: Solution, data: Data, truth: Truth, converged: bool) -> Record:
-    """A fit fails if it did not converge or an estimate is infinite.
-
-    It is then counted, not scored.
-    """
+def score(fit: Fit, truth: Truth) -> Record:
+    """A fit that did not converge, or has an infinite estimate, is counted and not scored."""
+    solution, data = fit.selected, fit.design.data
     constant = {"constant_responses": int(solution.design.constant.sum())}
-    if not (converged and solution.residual < LARGEST_RESIDUAL) or solution.infinite(null).any():
+    if not fit.converged or solution.infinite(fit.null).any():
         return constant | {"failed": 1}
     alpha, main_effects, _ = solution.coefficients
-    half_width = Z_95 * standard_errors(solution, data.groups)
+    half_width = Z_95 * standard_errors(solution)
     covered = np.abs(alpha - truth.alpha) <= half_width  # a dropped term has no interval: a miss
     real = truth.alpha != 0
     return constant | {

@@ -9,7 +9,7 @@ from scipy.special import expit
 from isingreg.model.arrays import Bools
 from isingreg.model.data import Data
 from isingreg.model.sampling.draws import sample
-from isingreg.model.sampling.gibbs import run_chains
+from isingreg.model.sampling.gibbs import RowModels, run_chains
 from isingreg.simulation.metrics import Record
 from isingreg.simulation.replicate import fit_default
 from isingreg.simulation.truth import Truth
@@ -50,11 +50,10 @@ def fit_with_blanks(truth: Truth, n: int, rng: np.random.Generator) -> Iterator[
 def fit_with_groups(truth: Truth, n: int, rng: np.random.Generator) -> Iterator[Record]:
     """A group's rows are close states of one Gibbs chain, so each alone follows the model."""
     states = [_draw(truth, n // GROUP_SIZE, rng)]
+    models = RowModels.alike(truth.main_effects, truth.interactions, len(states[0]))
     while len(states) < GROUP_SIZE:
         free = rng.random(states[0].shape) < REDRAWN_SHARE
-        states.append(
-            run_chains(states[-1], truth.main_effects, truth.interactions, 1, rng, free=free)
-        )
+        states.append(run_chains(states[-1], models, 1, rng, free=free))
     plain = Data.complete(np.concatenate(states), truth.matrices)
     grouped = replace(plain, groups=plain.groups % len(states[0]))
     return _score_each({"grouped": grouped, "plain": plain}, truth, rng)

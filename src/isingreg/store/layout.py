@@ -11,8 +11,10 @@ DETAILS = {
     "worst_pairs": 2,
     "conditions": 1,
     "bootstrap": 1,
+    "moderation": 3,
 }
 FIT_FILES = (
+    "evidence.csv",
     "coefficients.csv",
     "main_effects.csv",
     "fit.json",

@@ -1,16 +1,13 @@
 """Estimates that do not exist: terms that cannot be told apart, or that separate the data."""
 
 import numpy as np
-from scipy.linalg import eigh
 
 from isingreg.model.arrays import Bools, Floats
-from isingreg.model.solver.elimination import RIDGE
-from isingreg.model.solver.problem import Curvature
+from isingreg.model.solver.problem import RIDGE, Curvature
 
 COLLINEAR = 1e-9  # eigenvalue of a correlation matrix
-FLAT_SHARE = (
-    1e-6  # of the curvature without interactions; separation leaves only the solver's ridge
-)
+# Of the curvature without interactions. Separation leaves only the solver's ridge.
+FLAT_SHARE = 1e-6
 FLAT_BLOCK = 1e-8
 INVOLVED = 1e-3  # of the largest loading
 
@@ -41,7 +38,9 @@ def separating_terms(fitted: Curvature, null: Curvature, candidates: Bools) -> B
     if candidates.any():
         among = np.ix_(candidates, candidates)
         reference = null.reduced[among] + 100 * RIDGE * np.eye(candidates.sum())
-        shares, directions = eigh(fitted.reduced[among], reference)
+        whitener = np.linalg.inv(np.linalg.cholesky(reference))
+        shares, directions = np.linalg.eigh(whitener @ fitted.reduced[among] @ whitener.T)
+        directions = whitener.T @ directions
         spread = np.sqrt(np.diag(reference))[:, None]
         separating[candidates] = _involved(directions[:, shares < FLAT_SHARE] * spread)
     return separating

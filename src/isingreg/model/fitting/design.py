@@ -1,31 +1,26 @@
-"""The data as the solver wants them: distinct rows with weights, and their neighbor sums."""
+"""The data as a solver wants them: distinct rows with weights, in centered and scaled units."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import logit
 
-from isingreg.model.arrays import Bools, Floats, Ints, Matrix
-from isingreg.model.solver.elimination import Rows
-from isingreg.model.solver.problem import Problem, aligned_empty, losses, make_cells
-from isingreg.model.solver.scaling import scale_column
-from isingreg.model.solver.simd import LANES
+from isingreg.model.arrays import Bools, Floats, Ints, expit, logit
+from isingreg.model.data import Coefficients, Data, factors_of
+from isingreg.model.inputs.limits import sums_fit_in_memory
+from isingreg.model.solver.plain.newton import PlainSolver
+from isingreg.model.solver.plain.passes import Passes
+from isingreg.model.solver.problem import Solver, Weighting
+from isingreg.model.solver.sums import Patterns, StoredSums, StreamedSums, Sums, Which, padded
 from isingreg.model.threads import SERIAL, Workers
 
 # Covariates can separate a rare response within a fold. One held-out cell would then cost an
 # arbitrary amount, so with covariates no held-out probability counts as less than this.
 SMALLEST_HELD_OUT_PROBABILITY = 1e-5
-
-
-class Coefficients(NamedTuple):
-    """Parameters in the units of the user's matrices and covariates."""
-
-    alpha: Floats  # (K,)
-    main_effects: Floats  # (p,)
-    slopes: Floats  # (p, number of covariates)
+WORK_PER_CELL = 10  # besides one unit for each term
+LARGE = 10**7  # neighbor sums
+_HOLD_SUMS = ("sums", "passes", "solver")
 
 
 class Copies(NamedTuple):
@@ -35,201 +30,248 @@ class Copies(NamedTuple):
     origin: Ints  # (copies,) the row of the data that each one copies, ascending
 
 
-@dataclass(frozen=True)
-class Design:
-    """Equal copies are merged into m patterns, and m is padded to a multiple of LANES.
+class Machine(NamedTuple):
+    """How the work is done.
 
-    A fold, a resample and the whole data are then all weightings of the same patterns.
+    The solver is chosen by size alone, never by what happens to be compiled, so that the same
+    input gives the same digits.
     """
 
-    x: Floats  # (K, p, m) is (W_k y - x_center) / x_scale
-    z: Floats  # (q, m) is 1, then (covariates - z_center) / z_scale
-    sign: Floats  # (p, m) +1 or -1
-    observed_sign: Floats  # (p, m) the same, with 0 at imputed cells
-    rough_x: Floats  # x and sign again, in single precision
-    rough_sign: Floats
-    x_center: Floats  # (K, p)
-    x_scale: Floats  # (K,)
-    z_center: Floats  # (q - 1,)
-    z_scale: Floats  # (q - 1,)
+    workers: Workers = SERIAL
+    compile_from: int = 0  # units of work in one pass; below, NumPy does it
+
+
+@dataclass(frozen=True)
+class Design:
+    """A fold, a block and the whole data are all weightings of the same patterns."""
+
+    data: Data
+    patterns: Patterns
     origin: Ints  # (copies,) row of each copy
     pattern: Ints  # (copies,) pattern of each copy
     share: Floats  # (copies,) sums to 1 over the copies of a row
+    machine: Machine
+
+    @classmethod
+    def of(cls, data: Data, machine: Machine, copies: Copies | None = None) -> "Design":
+        """The design of the rows as they are, or of their completed copies."""
+        values, origin = copies or (data.responses, np.arange(len(data.responses)))
+        first, pattern = _distinct_rows(values, origin, data)
+        first, share = np.resize(first, padded(len(first))), 1.0 / np.bincount(origin)[origin]
+        center, spread = _standardization(data.covariates)
+        covariates = data.covariates[origin[first]]
+        patterns = Patterns(
+            values[first],
+            data.blank[origin[first]] if data.blank.any() else None,
+            np.vstack([np.ones(len(first)), ((covariates - center) / spread).T]).copy("C"),
+            factors_of(data.moderators, covariates).T.copy("C"),
+            np.bincount(pattern, share, len(first)).astype(float),
+        )
+        return cls(data, patterns, origin, pattern, share, machine)
+
+    def with_baseline(self, data: Data) -> "Design":
+        """For the same rows with the baseline added. It reuses the sums that are stored."""
+        wider = replace(self, data=data)
+        known = vars(self).get("sums")
+        if isinstance(known, StoredSums) and wider.has_room_for(2):
+            vars(wider)["sums"] = StoredSums.build(
+                self.patterns, data.matrices, self.workers, known
+            )
+        else:
+            self.release()
+        return wider
+
+    def release(self) -> None:
+        """Let go of the sums, which are K times the size of the data. They come back on demand."""
+        for name in _HOLD_SUMS:
+            vars(self).pop(name, None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in _HOLD_SUMS}
 
     @property
     def n_rows(self) -> int:
-        return int(self.origin[-1]) + 1
+        return len(self.data.responses)
 
     @property
     def n_terms(self) -> int:
-        return len(self.x)
+        return self.data.n_terms
 
     @property
     def n_responses(self) -> int:
-        return len(self.sign)
+        return self.data.responses.shape[1]
 
     @property
-    def has_imputed_cells(self) -> bool:
-        return len(self.origin) > self.n_rows
+    def n_cells(self) -> int:
+        return self.n_rows * self.n_responses
+
+    @property
+    def workers(self) -> Workers:
+        return self.machine.workers
+
+    def has_room_for(self, designs: int) -> bool:
+        """Whether the sums of this many such designs can be stored at once."""
+        m, p = self.patterns.values.shape
+        return sums_fit_in_memory(designs * m, p, self.n_terms, len(self.patterns.z))
 
     @cached_property
-    def counts(self) -> Floats:
-        """How many rows each pattern stands for."""
-        return np.bincount(self.pattern, self.share, self.sign.shape[1]).astype(float)
+    def is_streamed(self) -> bool:
+        return not self.has_room_for(1)
+
+    @property
+    def is_large(self) -> bool:
+        return self.patterns.values.size * self.n_terms > LARGE
+
+    @property
+    def is_compiled(self) -> bool:
+        work_per_cell = np.count_nonzero(~self.data.is_baseline) + WORK_PER_CELL
+        return bool(self.patterns.values.size * work_per_cell >= self.machine.compile_from)
 
     @cached_property
-    def whole(self) -> Problem:
-        return self.problem(self.counts)
+    def sums(self) -> Sums:
+        if self.is_streamed:
+            return StreamedSums(self.patterns, self.data.matrices)
+        return StoredSums.build(self.patterns, self.data.matrices, self.workers)
+
+    @cached_property
+    def passes(self) -> Passes:
+        return Passes(self.patterns, self.sums, self.workers if self.is_streamed else SERIAL)
+
+    @cached_property
+    def solver(self) -> Solver:
+        if isinstance(self.sums, StoredSums) and self.is_compiled:
+            from isingreg.model.solver.compiled import CompiledSolver  # loads Numba
+
+            return CompiledSolver(self.patterns, self.sums, self.workers)
+        return PlainSolver(self.passes)
+
+    @cached_property
+    def scale(self) -> Floats:
+        """A point's coefficients are the user's times this."""
+        return self.sums.scale
+
+    @cached_property
+    def centers(self) -> Floats:
+        """(K, p): the mean of W_k y, for a term and its twins alike."""
+        means = [matrix @ self.patterns.mean for matrix in self.data.matrices]
+        return np.tile(means, (len(self.patterns.factors), 1))
+
+    @cached_property
+    def term_factors(self) -> Ints:
+        """Each term's row of `patterns.factors`."""
+        return np.arange(self.n_terms) // len(self.data.matrices)
+
+    @cached_property
+    def whole(self) -> Weighting:
+        return self.mean_over(self.patterns.counts)
 
     @property
     def constant(self) -> Bools:
-        return self.whole.cells.response_weight == 0.0
+        return self.whole.responses == 0.0
 
     def counts_in(self, rows: Ints) -> Floats:
-        times = np.bincount(rows, minlength=self.n_rows)
-        weights = self.share * times[self.origin]
-        return np.bincount(self.pattern, weights, self.sign.shape[1]).astype(float)
+        weights = self.share * np.bincount(rows, minlength=self.n_rows)[self.origin]
+        return np.bincount(self.pattern, weights, len(self.patterns.counts)).astype(float)
 
-    def problem(self, counts: Floats) -> Problem:
+    def mean_over(self, counts: Floats) -> Weighting:
         """The mean loss of the counted rows, without the responses that are constant in them."""
-        present = counts > 0
-        varies = np.abs(self.sign @ present) < present.sum()
-        weights = counts / counts.sum()
-        per_response = varies / self.n_responses
-        rows = Rows(
-            exact=make_cells(self.x, self.z, self.sign, weights, per_response),
-            rough=make_cells(self.rough_x, self.z, self.rough_sign, weights, per_response),
-        )
-        return Problem(rows, float((weights[present] / self.counts[present]).max() * self.n_rows))
+        present, (ones, zeros) = counts > 0, self._observed_bits
+        varies = np.bitwise_or.reduce(ones[present]) & np.bitwise_or.reduce(zeros[present])
+        p = self.n_responses
+        return Weighting(counts / counts.sum(), np.unpackbits(varies, count=p) / p)
+
+    @cached_property
+    def _observed_bits(self) -> tuple[Any, Any]:
+        values, blank = self.patterns.values, self.patterns.blank
+        observed = 255 if blank is None else ~np.packbits(blank, axis=1)
+        ones = np.packbits(values, axis=1)
+        return ones & observed, ~ones & observed
 
     def log_pl(self, points: Floats) -> Floats:
         """The log pseudo-likelihood of the observed cells at each point."""
-        cells = make_cells(self.x, self.z, self.observed_sign, self.counts, 1.0 * ~self.constant)
-        return -losses(cells, points)
+        return -self.solver.losses(Weighting(self.patterns.counts, 1.0 * ~self.constant), points)
 
     def held_out_log_pl(
-        self, points: Floats, counts: Floats, trained: Problem, rough: bool
+        self, points: Floats, counts: Floats, trained: Weighting, rough: bool = False
     ) -> Floats:
         """The same for held-out rows, over the responses that varied in training."""
-        present = np.flatnonzero(counts)
-        chosen = np.resize(present, _padded(len(present)))
-        weights = np.where(np.arange(len(chosen)) < len(present), counts[chosen], 0.0)
-        source = self.rough_x if rough else self.x
-        x = aligned_empty(self.n_terms, self.n_responses, len(chosen), dtype=source.dtype)
-        source.take(chosen, axis=2, out=x, mode="clip")
-        z, sign = (
-            self.z.take(chosen, axis=1),
-            self.observed_sign.take(chosen, axis=1).astype(x.dtype),
-        )
-        cells = make_cells(x, z, sign, weights, np.sign(trained.cells.response_weight))
-        cap = -np.log(SMALLEST_HELD_OUT_PROBABILITY) if len(z) > 1 else np.inf
-        return -losses(cells, points, cap)
+        cap = -np.log(SMALLEST_HELD_OUT_PROBABILITY) if len(self.patterns.z) > 1 else np.inf
+        held_out = Weighting(counts, np.sign(trained.responses))
+        return -self.solver.losses(held_out, points, cap, rough)
 
-    def predictor(self, point: Floats, patterns: Ints | None = None) -> Floats:
-        """The log odds of each cell, (p, m), or of some patterns' cells."""
-        alpha, own = self._split(point)
-        x, z = (
-            (self.x, self.z) if patterns is None else (self.x[..., patterns], self.z[:, patterns])
-        )
-        return np.einsum("k,kjm->jm", alpha, x) + own @ z
+    def residuals(self, point: Floats, which: Which) -> Floats:
+        """Observed minus fitted, (p, some), with 0 for a blank or a constant response."""
+        sign = self.patterns.sign(which) * ~self.constant[:, None]
+        return sign * expit(-sign * self.passes.predictor(point[None], which)[0])
 
     def independence_point(self) -> Floats:
         """No interactions and no slopes, with each main effect at its optimum."""
-        share_of_ones = (self.sign @ self.counts / self.n_rows + 1) / 2
-        own = np.zeros((self.n_responses, len(self.z)))
+        share_of_ones = self.patterns.mean
+        if self.patterns.blank is not None:
+            observed = self.n_rows - self.data.blank.sum(axis=0)
+            share_of_ones = self.data.responses.sum(axis=0) / np.maximum(observed, 1)
+        own = np.zeros((self.n_responses, len(self.patterns.z)))
         own[:, 0] = logit(np.where(self.constant, 0.5, share_of_ones))
         return np.concatenate([np.zeros(self.n_terms), own.ravel()])
 
     def coefficients(self, point: Floats) -> Coefficients:
-        scaled_alpha, own = self._split(point)
-        alpha, slopes = scaled_alpha / self.x_scale, own[:, 1:] / self.z_scale
-        return Coefficients(
-            alpha, own[:, 0] - alpha @ self.x_center - slopes @ self.z_center, slopes
-        )
+        center, spread = _standardization(self.data.covariates)
+        alpha = point[: self.n_terms] / self.scale
+        own = point[self.n_terms :].reshape(self.n_responses, -1)
+        slopes = own[:, 1:] / spread
+        own = np.column_stack([own[:, 0] - slopes @ center, slopes]) - self._absorbed(alpha)
+        return Coefficients(alpha, own[:, 0], own[:, 1:])
 
     def point(self, coefficients: Coefficients) -> Floats:
+        center, spread = _standardization(self.data.covariates)
         alpha, main_effects, slopes = coefficients
-        centered = main_effects + alpha @ self.x_center + slopes @ self.z_center
-        own = np.column_stack([centered, slopes * self.z_scale])
-        return np.concatenate([alpha * self.x_scale, own.ravel()])
+        own = np.column_stack([main_effects, slopes]) + self._absorbed(alpha)
+        own = np.column_stack([own[:, 0] + own[:, 1:] @ center, own[:, 1:] * spread])
+        return np.concatenate([alpha * self.scale, own.ravel()])
 
-    def _split(self, point: Floats) -> tuple[Floats, Floats]:
-        return point[: self.n_terms], point[self.n_terms :].reshape(self.n_responses, -1)
+    def _absorbed(self, alpha: Floats) -> Floats:
+        """(p, q): what centering the sums moves into the main effects and the slopes."""
+        plain, *twins = (
+            (alpha[:, None] * self.centers)
+            .reshape(len(self.patterns.factors), -1, self.n_responses)
+            .sum(axis=1)
+        )
+        own = np.zeros((self.n_responses, len(self.patterns.z)))
+        own[:, 0] = plain
+        for (column, shift, scale), twin in zip(self.data.moderators, twins, strict=True):
+            own[:, 0] -= twin * shift / scale
+            own[:, 1 + column] += twin / scale
+        return own
 
+    def moments(self) -> tuple[Floats, Floats]:
+        """(K, p) each: the mean and the variance, over the rows, of the sums as users know them."""
+        patterns, centers, matrices = self.patterns, self.centers, self.data.matrices
 
-def build_design(
-    copies: Copies,
-    blank: Bools,
-    covariates: Floats,
-    matrices: Sequence[Matrix],
-    workers: Workers = SERIAL,
-) -> Design:
-    """`blank` is (n, p) and marks imputed cells; `covariates` is (n, any number)."""
-    values, origin = copies
-    first, pattern = _distinct_rows(copies, blank, covariates)
-    share = 1.0 / np.bincount(origin)[origin]
-    distinct, p = len(first), values.shape[1]
-    m = _padded(distinct)
-    counts = np.bincount(pattern, share, m)
+        def mean_of_sums(weights: Floats) -> Floats:
+            means = sum(patterns.centered(b) @ weights.T[b] for b in patterns.blocks())
+            return np.array([matrix @ mean for mean in np.transpose(means) for matrix in matrices])
 
-    sign = aligned_empty(p, m)
-    sign[:, :distinct], sign[:, distinct:] = np.where(values[first].T, 1.0, -1.0), 1.0
-    observed_sign = sign
-    if blank.any():
-        observed_sign = sign.copy()
-        observed_sign[:, :distinct][blank[origin[first]].T] = 0.0
-
-    z_center, z_scale = covariates.mean(axis=0), covariates.std(axis=0)
-    z_scale[np.ptp(covariates, axis=0) == 0] = 1.0
-    z = np.zeros((1 + covariates.shape[1], m))
-    z[0], z[1:, :distinct] = 1.0, ((covariates[origin[first]] - z_center) / z_scale).T
-
-    mean = (sign @ counts / counts.sum() + 1) / 2
-    mean = np.where(values.all(axis=0) | ~values.any(axis=0), values[0], mean)  # exactly 0 or 1
-    centered = (sign + 1) / 2 - mean[:, None]
-    x = aligned_empty(len(matrices), p, m)
-    rough_x, rough_sign = (
-        aligned_empty(*x.shape, dtype=np.float32),
-        aligned_empty(p, m, dtype=np.float32),
-    )
-    rough_sign[:] = sign
-
-    def fill_term(k: int) -> float:
-        if isinstance(matrices[k], np.ndarray):
-            np.matmul(matrices[k], centered, out=x[k])
-        else:
-            x[k] = matrices[k] @ centered
-        return scale_column(x[k], counts / counts.sum(), rough_x[k])
-
-    x_scale = np.array(workers.map(fill_term, range(len(matrices)), "Neighbor sums"))
-    x_center = np.array([matrix @ mean for matrix in matrices])
-    return Design(
-        x,
-        z,
-        sign,
-        observed_sign,
-        rough_x,
-        rough_sign,
-        x_center,
-        x_scale,
-        z_center,
-        z_scale,
-        origin,
-        pattern,
-        share,
-    )
+        once, twice = patterns.factors * patterns.shares, patterns.factors**2 * patterns.shares
+        mean = mean_of_sums(once) + centers * once.sum(axis=1)[self.term_factors, None]
+        square = centers * (
+            2 * mean_of_sums(twice) + centers * twice.sum(axis=1)[self.term_factors, None]
+        )
+        return mean, np.maximum(self.sums.squares + (square - mean**2), 0.0)
 
 
-def _padded(count: int) -> int:
-    return -(-count // LANES) * LANES
+def _standardization(covariates: Floats) -> tuple[Floats, Floats]:
+    if covariates.size == 0:
+        return np.empty(0), np.empty(0)
+    varies = np.ptp(covariates, axis=0) > 0
+    return covariates.mean(axis=0), np.where(varies, covariates.std(axis=0), 1.0)
 
 
-def _distinct_rows(copies: Copies, blank: Bools, covariates: Floats) -> tuple[Ints, Ints]:
+def _distinct_rows(values: Bools, origin: Ints, data: Data) -> tuple[Ints, Ints]:
     """The first copy with each pattern, and each copy's pattern."""
     per_row = np.hstack(
-        [np.packbits(blank, axis=1), np.array(covariates, order="C").view(np.uint8)]
+        [np.packbits(data.blank, axis=1), np.array(data.covariates, order="C").view(np.uint8)]
     )
-    keys = np.hstack([np.packbits(copies.values, axis=1), per_row[copies.origin]])
+    keys = np.hstack([np.packbits(values, axis=1), per_row[origin]])
     packed = np.ascontiguousarray(keys).view(f"V{keys.shape[1]}").ravel()
     _, first, pattern = np.unique(packed, return_index=True, return_inverse=True)
     return first, pattern

@@ -1,68 +1,62 @@
 """Blank responses, drawn from the model's own conditionals.
 
-The estimate sets the score, averaged over the blanks given each row's observed cells, to zero.
-Gibbs sweeps over the blanks alternate with unpenalized fits of the completed copies.
+The estimate sets the observed cells' score, averaged over the blanks, to zero. Gibbs sweeps over
+the blanks alternate with unpenalized fits of the completed copies.
 """
 
 import math
 
 import numpy as np
 
-from isingreg.model.arrays import Bools, Floats
-from isingreg.model.data import Data, interaction_matrix
-from isingreg.model.fitting.design import Coefficients, Copies
-from isingreg.model.fitting.path import COARSE_TOLERANCE
-from isingreg.model.sampling.gibbs import run_chains
-from isingreg.model.threads import SERIAL, Workers
+from isingreg.model.arrays import Bools
+from isingreg.model.data import Data
+from isingreg.model.fitting.design import Copies, Design, Machine
+from isingreg.model.inputs.limits import copies_per_row
+from isingreg.model.sampling.gibbs import RowModels, run_chains
+from isingreg.model.solver.problem import Penalties
+from isingreg.model.solver.sums import in_blocks
 
-MOST_COPIES = 20
-COPY_BUDGET = 20_000  # with many incomplete rows, the noise of the draws averages out across them
 SWEEPS_PER_ROUND = 3
 FEWEST_ROUNDS, MOST_ROUNDS = 10, 100
 START_LEFT = 1e-3  # the share of the first guess that may remain in the last round
+TOLERANCE = 1e-4
 
 
-def copies_per_row(incomplete_rows: int) -> int:
-    return max(2, min(MOST_COPIES, COPY_BUDGET // max(incomplete_rows, 1)))
-
-
-def fields(coefficients: Coefficients, covariates: Floats) -> Floats:
-    """Each cell's log odds when all the other responses are 0."""
-    return coefficients.main_effects + covariates @ coefficients.slopes.T
-
-
-def complete(data: Data, rng: np.random.Generator, workers: Workers = SERIAL) -> Copies:
+def completed_design(data: Data, machine: Machine, rng: np.random.Generator) -> Design:
     """A complete row stands once, and a row with blanks several times."""
     incomplete = np.asarray(data.blank.any(axis=1))
+    if not incomplete.any():
+        return Design.of(data, machine)
     times = np.where(incomplete, copies_per_row(incomplete.sum()), 1)
     origin = np.repeat(np.arange(len(times)), times)
-    copies = Copies(data.responses[origin], origin)
-    if not incomplete.any():
-        return copies
+    values, drawn = data.responses[origin], np.flatnonzero(incomplete[origin])
+    blocks = [drawn[block] for block in in_blocks(len(drawn), values.shape[1])]
 
-    drawn = incomplete[origin]
-    blank, covariates = data.blank[origin[drawn]], data.covariates[origin[drawn]]
     share_of_ones = data.responses.sum(axis=0) / np.maximum((~data.blank).sum(axis=0), 1)
-    copies.values[drawn] |= blank & (rng.random(blank.shape) < share_of_ones)
-    free = blank & (share_of_ones > 0) & (share_of_ones < 1)  # a constant response stays constant
+    varies = (share_of_ones > 0) & (share_of_ones < 1)  # a constant response stays constant
+    for block in blocks:
+        blank = data.blank[origin[block]]
+        values[block] |= blank & (rng.random(blank.shape) < share_of_ones)
 
-    coefficients = None
-    no_penalty = np.zeros(len(data.matrices))
-    for _ in workers.track(range(_rounds(data.blank)), "Imputation"):
-        design = data.design(copies, workers)
+    coefficients, rounds = None, _rounds(data.blank)
+    no_penalty = Penalties.one(np.zeros(data.n_terms))
+    for _ in machine.workers.track(range(rounds), "Imputation", rounds):
+        design = Design.of(data, machine, Copies(values, origin))
         start = design.independence_point() if coefficients is None else design.point(coefficients)
-        points, _ = design.whole.solve_path(start, no_penalty, np.ones(1), COARSE_TOLERANCE)
-        coefficients = design.coefficients(points[0])
-        del design  # or two would be in memory at once
-        copies.values[drawn] = run_chains(
-            copies.values[drawn],
-            fields(coefficients, covariates),
-            interaction_matrix(coefficients.alpha, data.matrices),
-            SWEEPS_PER_ROUND,
-            rng,
-            free=free,
-        )
-    return copies
+        solved = design.solver.solve([design.whole], start, no_penalty, TOLERANCE)
+        coefficients = design.coefficients(solved.points[0, 0])
+        design.release()
+        for block in blocks:
+            rows = origin[block]
+            values[block] = run_chains(
+                values[block],
+                RowModels.of(coefficients, data, data.covariates[rows]),
+                SWEEPS_PER_ROUND,
+                rng,
+                free=data.blank[rows] & varies,
+                compiled=design.is_compiled,
+            )
+    return Design.of(data, machine, Copies(values, origin))
 
 
 def _rounds(blank: Bools) -> int:

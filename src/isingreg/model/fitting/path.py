@@ -1,28 +1,25 @@
-"""The lambda path of the whole data, with its cross-validation curve."""
+"""The lambda path of the whole data."""
 
-import threading
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.fitting.design import Design
-from isingreg.model.fitting.folds import Fold
-from isingreg.model.threads import SERIAL, Workers
+from isingreg.model.fitting.solution import Solution
+from isingreg.model.solver.problem import EXCLUDED, Penalties
 
 GRID_SIZE = 100
 GRID_RATIO = 1e-4 ** (1 / (GRID_SIZE - 1))
 EXTENSION_SIZE = 25  # about one more decade
-MAX_EXTENSIONS = 4
-EXCLUDED = 1e100  # a penalty that no slope exceeds, yet finite, so that times zero it is zero
-
-# Folds only have to rank the lambdas. They are solved coarsely, then finely where the ranking is
-# close.
 FINE_TOLERANCE = 1e-6
-COARSE_TOLERANCE = 1e-4
+
+# Where x is not stored and the rows are this many, the loss is so nearly quadratic that a few
+# passes serve all lambdas (Wang and Leng, JASA 2007).
+QUADRATIC_FROM = 20_000  # groups, or rows
+QUADRATIC_TOLERANCE = 2e-2
 
 # glmnet's early stop, which the paper preset follows.
 EARLIEST_STOP = 5
@@ -31,148 +28,99 @@ SMALLEST_GAIN = 1e-5
 
 class Effort(NamedTuple):
     stride: int  # follow every stride-th value of the grid
-    fold_tolerance: float
-    refine: bool  # solve the whole data's path, and the close lambdas, finely
+    tolerance: float
 
 
-THOROUGH = Effort(1, COARSE_TOLERANCE, refine=True)
+THOROUGH = Effort(1, FINE_TOLERANCE)
 
 
-@dataclass(frozen=True)
-class Path:
-    """Solutions in the design's units, from the largest lambda down."""
-
-    design: Design
-    weights: Floats  # (K,)
-    lambdas: Floats  # (L,)
-    points: Floats  # (L, K + p q)
-    held_out: Floats  # (folds, L) held-out log pseudo-likelihood
-    fold_sizes: Floats  # (folds,) held-out rows
-    converged: bool
-
-    @cached_property
-    def log_pl(self) -> Floats:
-        return self.design.log_pl(self.points)
+def is_quadratic(design: Design) -> bool:
+    return design.is_streamed and design.data.n_groups >= QUADRATIC_FROM
 
 
 def penalty_weights(
     design: Design, unpenalized_alpha: Floats | None, always_kept: Bools, paper: bool
 ) -> Floats:
     """Each term's weight, in the design's units. Without `unpenalized_alpha`, the plain lasso's."""
-    weights = 1 / design.x_scale
+    weights = 1 / design.scale
     if unpenalized_alpha is not None:
         weights = 1 / np.maximum(np.abs(unpenalized_alpha), 1 / EXCLUDED)
     if paper:
-        within = [np.mean(np.square(column) @ design.counts) / design.n_rows for column in design.x]
-        weights = weights * np.sqrt(within * design.x_scale**2 + design.x_center.var(axis=1))
+        means, variances = design.moments()
+        weights = weights * np.sqrt(variances.mean(axis=1) + means.var(axis=1))
     return np.where(always_kept, 0.0, weights)
 
 
-class _Walker:
-    """The path of one training set, which can be extended, and refined in a range of steps."""
+def loss_along(penalties: Penalties, points: Floats) -> Floats:
+    """The mean loss along a path, up to a constant, without a pass over the data.
 
-    def __init__(self, design: Design, weights: Floats, start: Floats, fold: Fold | None) -> None:
-        self.design, self.weights, self.start = design, weights, start
-        self.problem = (
-            design.whole if fold is None else design.problem(design.counts_in(fold.train))
+    At an optimum, the loss falls by lambda times what the weighted sum of |alpha| rises.
+    """
+    weights, lambdas = penalties
+    falls = np.diff(np.abs(points[:, : len(weights)]) @ weights) * (lambdas[1:] + lambdas[:-1]) / 2
+    return np.concatenate([[0.0], -np.cumsum(falls)])
+
+
+@dataclass(frozen=True)
+class Path:
+    """Solutions in the design's units, from the largest lambda down."""
+
+    full: Solution  # the unpenalized fit, which the path tends to
+    effort: Effort
+    weights: Floats  # (K,)
+    lambdas: Floats  # (L,)
+    points: Floats  # (L, K + p q)
+    converged: bool
+    exact: dict[float, Solution] = field(default_factory=dict)  # by lambda, those that a rule chose
+
+    @classmethod
+    def compute(cls, null: Solution, full: Solution, weights: Floats, effort: Effort) -> "Path":
+        """At least one weight must be positive."""
+        penalized = weights > 0
+        start = null.refit(~penalized)
+        slopes = start.curvature.gradient[: len(weights)]
+        largest = max(np.max(np.abs(slopes[penalized]) / weights[penalized]), 1 / EXCLUDED)
+        # The first solution is not solved again: single precision could let a term in by rounding.
+        first = cls(full, effort, weights, np.array([largest]), start.point[None], True)
+        return first.extended(GRID_SIZE - 1)
+
+    @property
+    def design(self) -> Design:
+        return self.full.design
+
+    @cached_property
+    def rough_losses(self) -> Floats:
+        return loss_along(Penalties(self.weights, self.lambdas), self.points)
+
+    def extended(self, size: int = EXTENSION_SIZE) -> "Path":
+        """By this many more values of the grid."""
+        (stride, tolerance), design, full = self.effort, self.design, self.full
+        further = self.lambdas[-1] * GRID_RATIO ** np.arange(stride, size + 1, stride)
+        order, start, near = slice(None), self.points[-1], None
+        if is_quadratic(design):  # upward from the exact end, where the choice will fall
+            order, start, near = slice(None, None, -1), full.point, full.curvature
+            tolerance = QUADRATIC_TOLERANCE
+        penalties = Penalties(self.weights, further[order])
+        points, converged = design.solver.solve(
+            [design.whole], start, penalties, tolerance, near=near
         )
-        self.test_counts = None if fold is None else design.counts_in(fold.test)
-        self.points, self.held_out = np.empty((0, len(start))), np.empty(0)
-        self.converged = True
-        self._extended = threading.Semaphore(0)
+        return replace(
+            self,
+            lambdas=np.concatenate([self.lambdas, further]),
+            points=np.concatenate([self.points, points[0, order]]),
+            converged=self.converged and bool(converged[0]),
+        )
 
-    def extend(self, lambdas: Floats, effort: Effort) -> None:
-        start = self.points[-1] if len(self.points) else self.start
-        fine = effort.refine and self.test_counts is None
-        try:
-            points = self._solve(start, lambdas, FINE_TOLERANCE if fine else effort.fold_tolerance)
-            self.points = np.concatenate([self.points, points])
-        finally:
-            self._extended.release()
+    def first(self, count: int) -> "Path":
+        return replace(self, lambdas=self.lambdas[:count], points=self.points[:count])
 
-    def score_extension(self) -> None:
-        """A short task of its own, which fills the time that a thread would idle at the end."""
-        self._extended.acquire()
-        scores = self._score(self.points[len(self.held_out) :], rough=True)
-        self.held_out = np.concatenate([self.held_out, scores])
-
-    def refine(self, lambdas: Floats, steps: slice) -> None:
-        self.points[steps] = self._solve(self.points[steps.start], lambdas[steps], FINE_TOLERANCE)
-        self.held_out[steps] = self._score(self.points[steps], rough=False)
-
-    def _solve(self, start: Floats, lambdas: Floats, tolerance: float) -> Floats:
-        points, converged = self.problem.solve_path(start, self.weights, lambdas, tolerance)
-        self.converged &= converged
-        return points
-
-    def _score(self, points: Floats, rough: bool) -> Floats:
-        if self.test_counts is None:
-            return np.empty(0)
-        return self.design.held_out_log_pl(points, self.test_counts, self.problem, rough)
-
-
-def compute_path(
-    design: Design,
-    weights: Floats,
-    folds: Sequence[Fold],
-    *,
-    paper: bool,
-    effort: Effort = THOROUGH,
-    workers: Workers = SERIAL,
-) -> Path:
-    """At least one weight must be positive. Without folds there are no held-out scores."""
-    stride, penalized = effort.stride, weights > 0
-    start = design.whole.solve(design.independence_point(), EXCLUDED * penalized)
-    slopes = design.whole.slopes(start)
-    largest = max(np.max(np.abs(slopes[penalized]) / weights[penalized]), 1 / EXCLUDED)
-    lambdas = largest * GRID_RATIO ** np.arange(0, GRID_SIZE, stride)
-    whole, *in_folds = (_Walker(design, weights, start, fold) for fold in (None, *folds))
-
-    def extend(walkers: list[_Walker], values: Floats) -> None:
-        solves = [partial(walker.extend, values, effort) for walker in walkers]
-        workers.run([*solves, *(walker.score_extension for walker in walkers)], "Lambda paths")
-
-    if paper:
-        extend([whole], lambdas)
-        lambdas = lambdas[: _early_stop(design, whole.points, stride)]
-    extend(in_folds if paper else [whole, *in_folds], lambdas)
-
-    extensions = 0 if paper else MAX_EXTENSIONS
-    while (
-        folds and _best_step(in_folds, lambdas, effort, workers) == len(lambdas) - 1 and extensions
-    ):
-        further = lambdas[-1] * GRID_RATIO ** np.arange(stride, EXTENSION_SIZE + 1, stride)
-        extend([whole, *in_folds], further)
-        lambdas, extensions = np.concatenate([lambdas, further]), extensions - 1
-
-    whole.points[0] = start  # exactly: single precision may let a term in by a rounding error
-    return Path(
-        design=design,
-        weights=weights,
-        lambdas=lambdas,
-        points=whole.points[: len(lambdas)],
-        held_out=np.array([walker.held_out for walker in in_folds]).reshape(-1, len(lambdas)),
-        fold_sizes=np.array([len(fold.test) for fold in folds], dtype=float),
-        converged=all(walker.converged for walker in (whole, *in_folds)),
-    )
-
-
-def _best_step(walkers: list[_Walker], lambdas: Floats, effort: Effort, workers: Workers) -> int:
-    """The step with the best held-out score, after refining all that could be it."""
-    design = walkers[0].design
-    # An error in the coefficients moves a sum of n p held-out terms by about sqrt(n p) times as
-    # much.
-    doubt = 2 * effort.fold_tolerance * np.sqrt(design.n_rows * design.n_responses)
-    totals = np.sum([walker.held_out for walker in walkers], axis=0)
-    contenders = np.flatnonzero(totals >= totals.max() - doubt)
-    if effort.refine and len(contenders) > 1:
-        steps = slice(contenders[0], contenders[-1] + 1)
-        workers.map(lambda walker: walker.refine(lambdas, steps), walkers, "Close lambdas")
-    return int(np.argmax(np.sum([walker.held_out for walker in walkers], axis=0)))
-
-
-def _early_stop(design: Design, points: Floats, stride: int) -> int:
-    """How many of the points glmnet would keep."""
-    explained = design.log_pl(points) / (design.n_rows * design.n_responses * np.log(2))
-    stalled = np.flatnonzero(np.diff(explained)[EARLIEST_STOP - 2 :] < SMALLEST_GAIN * stride)
-    return int(stalled[0]) + EARLIEST_STOP if len(stalled) else len(points)
+    def stopped_early(self) -> "Path":
+        """As much of the path as glmnet would keep."""
+        design, smallest = self.design, SMALLEST_GAIN * self.effort.stride * np.log(2)
+        gains = -np.diff(self.rough_losses)
+        for step in np.flatnonzero(gains < 1.5 * smallest).tolist():
+            if step >= EARLIEST_STOP - 2:
+                exact = np.diff(design.log_pl(self.points[step : step + 2]))[0] / design.n_cells
+                if exact < smallest:
+                    return self.first(step + 2)
+        return self

@@ -6,25 +6,34 @@ import numpy as np
 import pandas as pd
 
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.data import Data
-from isingreg.model.fitting.imputation import complete
+from isingreg.model.fitting.design import Design, Machine
+from isingreg.model.fitting.fit import Settings, fit
 from isingreg.model.fitting.path import Effort
-from isingreg.model.fitting.solution import Settings, Solution, select
 from isingreg.model.threads import Workers
 
 # 25 lambdas a factor of 1.45 apart, solved roughly: still far finer than the choice varies by
 # resample.
-QUICK = Effort(stride=4, fold_tolerance=1e-2, refine=False)
+QUICK = Effort(stride=4, tolerance=1e-2)
 MOST_FOLDS = 5
+COMPILE_FROM = 50  # resamples
 
 
 def bootstrap(
-    data: Data, settings: Settings, n_resamples: int, rng: np.random.Generator, workers: Workers
+    design: Design, settings: Settings, n_resamples: int, rng: np.random.Generator, workers: Workers
 ) -> pd.DataFrame:
     """A row per term: how often it is kept, and percentile intervals of both estimates."""
+    data, compile_from = design.data, settings.machine.compile_from
+    machine = Machine(compile_from=compile_from if n_resamples < COMPILE_FROM else 0)
+    if not design.has_room_for(1 + workers.count):
+        design.release()
+        machine, workers = machine._replace(workers=workers), replace(workers, count=1)
+    quick = replace(
+        settings, n_folds=min(settings.n_folds, MOST_FOLDS), effort=QUICK, machine=machine
+    )
 
     def refit(own_rng: np.random.Generator) -> Floats:
-        return _estimates(data.take(_resampled_rows(data.groups, own_rng)), settings, own_rng)
+        fitted = fit(data.take(_resampled_rows(data.groups, own_rng)), quick, own_rng)
+        return np.array([one.estimates(fitted.null) for one in (fitted.selected, fitted.full)])
 
     selected, full = np.stack(workers.map(refit, rng.spawn(n_resamples), "Bootstrap"), axis=1)
     table = pd.DataFrame({"kept_share": np.mean(selected != 0, axis=0)})
@@ -42,12 +51,3 @@ def _resampled_rows(groups: Ints, rng: np.random.Generator) -> Ints:
     while np.count_nonzero(times) < 2:  # cross-validation needs two
         times = np.bincount(rng.integers(n_groups, size=n_groups), minlength=n_groups)
     return np.repeat(np.arange(len(groups)), times[groups])
-
-
-def _estimates(data: Data, settings: Settings, rng: np.random.Generator) -> Floats:
-    design = data.design(complete(data, rng))
-    null, full = Solution.on_terms(design, False), Solution.on_terms(design, True)
-    separating = full.infinite(null)
-    folds = replace(settings, n_folds=min(settings.n_folds, MOST_FOLDS)).folds(data.groups, rng)
-    selected = select(full, separating, settings, folds, effort=QUICK).solution
-    return np.array([selected.estimates(null), full.estimates(null)])

@@ -6,18 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
-from isingreg.model.arrays import Floats, Ints
-from isingreg.model.data import Data, interaction_matrix
-from isingreg.model.fitting.design import Copies
+from isingreg.model.arrays import Floats, Ints, expit
+from isingreg.model.fitting.fit import Fit
 from isingreg.model.fitting.folds import Fold
-from isingreg.model.fitting.imputation import fields
 from isingreg.model.fitting.path import FINE_TOLERANCE
 from isingreg.model.fitting.solution import Solution
-from isingreg.model.inference.sandwich import residuals
-from isingreg.model.sampling.gibbs import run_chains
-from isingreg.model.threads import Workers
+from isingreg.model.sampling.gibbs import RowModels, run_chains
+from isingreg.model.solver.problem import Penalties, Weighting
+from isingreg.model.solver.sums import Which
 
 CALIBRATION_BINS = 10
 SIMULATED_ROWS = 1000
@@ -35,26 +32,11 @@ class FitChecks(NamedTuple):
 
 
 def check_fit(
-    data: Data,
-    copies: Copies,
-    solution: Solution,
-    folds: Sequence[Fold],
-    names: pd.Index,
-    rng: np.random.Generator,
-    workers: Workers,
+    fit: Fit, folds: Sequence[Fold], names: pd.Index, rng: np.random.Generator
 ) -> FitChecks:
-    null = Solution.on_terms(solution.design, False)
-    scored = workers.map(lambda fold: _score_fold(solution, null, fold), folds, "Held-out checks")
-    held_out = pd.DataFrame([scores for scores, _ in scored], columns=["log_pl", "null_log_pl"])
-    held_out.insert(0, "rows", [len(fold.test) for fold in folds])
-    held_out.insert(0, "fold", held_out.index + 1)
-    cells, predicted, ones = np.sum([bins for _, bins in scored], axis=0)
-    totals = pd.DataFrame({"predicted": predicted, "observed": ones})[cells > 0]
-    calibration = totals.div(cells[cells > 0], axis=0).assign(cells=cells[cells > 0].round())
-
-    design = solution.design
-    observed = _correlations(design.sign.T, design.counts)
-    simulated = _correlations(_simulate(data, copies, solution, rng), np.ones(SIMULATED_ROWS))
+    design, solution = fit.design, fit.selected
+    held_out, calibration = _held_out(fit, folds)
+    observed, simulated = design.patterns.correlations, _correlations(_simulate(solution, rng))
     varying = ~design.constant
     first, second = np.nonzero(np.triu(np.outer(varying, varying), 1))
     scores = _pair_scores(solution)[first, second]
@@ -69,7 +51,7 @@ def check_fit(
     shown = np.sort(rng.choice(len(first), min(len(first), MOST_PAIRS), replace=False))
     worst = _worst(first, second, scores)
     worst_pairs = pairs(worst).assign(score=scores[worst])
-    return FitChecks(held_out, calibration.reset_index(drop=True), pairs(shown), worst_pairs)
+    return FitChecks(held_out, calibration, pairs(shown), worst_pairs)
 
 
 def _worst(first: Ints, second: Ints, scores: Floats) -> Ints:
@@ -84,48 +66,65 @@ def _worst(first: Ints, second: Ints, scores: Floats) -> Ints:
     return np.array(worst, dtype=int)
 
 
-def _score_fold(solution: Solution, null: Solution, fold: Fold) -> tuple[Floats, Floats]:
-    """Held-out log PL with and without the terms, and the calibration bins' sums."""
-    design = solution.design
-    problem, counts = design.problem(design.counts_in(fold.train)), design.counts_in(fold.test)
-    points = np.concatenate(
-        [
-            problem.solve_path(fit.point, fit.penalty, np.ones(1), FINE_TOLERANCE)[0]
-            for fit in (solution, null)
-        ]
+def _held_out(fit: Fit, folds: Sequence[Fold]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each fold's held-out log PL with and without the terms, and the calibration."""
+    design = fit.design
+    trainings = [design.mean_over(design.counts_in(fold.train)) for fold in folds]
+    with_terms, without = (
+        design.solver.solve(
+            trainings, one.point, Penalties.one(one.penalty), FINE_TOLERANCE, near=one.curvature
+        ).points
+        for one in (fit.selected, fit.null)
     )
-    present = np.flatnonzero(counts)
-    sign = design.observed_sign[:, present]
-    weights = (
-        np.abs(sign) * counts[present] * (problem.cells.response_weight > 0)[:, None]
-    ).ravel()
-    predicted = expit(design.predictor(points[0], present)).ravel()
-    bins = np.minimum((predicted * CALIBRATION_BINS).astype(int), CALIBRATION_BINS - 1)
-    sums = [
-        np.bincount(bins, weights * values, CALIBRATION_BINS)
-        for values in (1.0, predicted, sign.ravel() > 0)
-    ]
-    return design.held_out_log_pl(points, counts, problem, rough=False), np.array(sums)
+    scores, bins = [], np.zeros((3, CALIBRATION_BINS))
+    for fold, training, points in zip(
+        folds, trainings, np.hstack([with_terms, without]), strict=True
+    ):
+        counts = design.counts_in(fold.test)
+        scores.append(design.held_out_log_pl(points, counts, training))
+        bins += _calibration_bins(fit, points[0], Weighting(counts, np.sign(training.responses)))
+
+    held_out = pd.DataFrame(scores, columns=["log_pl", "null_log_pl"])
+    held_out.insert(0, "rows", [len(fold.test) for fold in folds])
+    held_out.insert(0, "fold", held_out.index + 1)
+    cells, predicted, ones = bins[:, bins[0] > 0]
+    shares = {"predicted": predicted / cells, "observed": ones / cells, "cells": cells.round()}
+    return held_out, pd.DataFrame(shares)
 
 
-def _simulate(data: Data, copies: Copies, solution: Solution, rng: np.random.Generator) -> Floats:
+def _calibration_bins(fit: Fit, point: Floats, tested: Weighting) -> Floats:
+    """In each bin: the cells, the sum of their probabilities, and those that are 1."""
+    design = fit.design
+
+    def of_block(which: Which) -> tuple[Floats]:
+        sign = design.patterns.sign(which)
+        weights = (np.abs(sign) * np.outer(tested.responses, tested.patterns[which])).ravel()
+        predicted = expit(design.passes.predictor(point[None], which)).ravel()
+        bins = np.minimum((predicted * CALIBRATION_BINS).astype(int), CALIBRATION_BINS - 1)
+        counted = (weights, weights * predicted, weights * (sign.ravel() > 0))
+        return (np.array([np.bincount(bins, values, CALIBRATION_BINS) for values in counted]),)
+
+    return design.passes.total(of_block, design.n_terms, [tested])[0]
+
+
+def _simulate(solution: Solution, rng: np.random.Generator) -> Floats:
     """Chains start at observed rows: if the model is right they stay like them, mixing or not."""
-    rows = np.resize(rng.permutation(len(data.responses)), SIMULATED_ROWS)
-    start = copies.values[np.searchsorted(copies.origin, rows)]
-    coefficients = solution.coefficients
+    design = solution.design
+    rows = np.resize(rng.permutation(design.n_rows), SIMULATED_ROWS)
+    start = design.patterns.values[design.pattern[np.searchsorted(design.origin, rows)]]
     simulated = run_chains(
         start,
-        fields(coefficients, data.covariates[rows]),
-        interaction_matrix(coefficients.alpha, data.matrices),
+        RowModels.of(solution.coefficients, design.data, design.data.covariates[rows]),
         SIMULATED_SWEEPS,
         rng,
-        free=np.broadcast_to(~solution.design.constant, start.shape),
+        free=np.broadcast_to(~design.constant, start.shape),
+        compiled=design.is_compiled,
     )
     return simulated.astype(float)
 
 
-def _correlations(rows: Floats, weights: Floats) -> Floats:
-    centered = (rows - np.average(rows, axis=0, weights=weights)) * np.sqrt(weights)[:, None]
+def _correlations(rows: Floats) -> Floats:
+    centered = rows - rows.mean(axis=0)
     centered /= np.maximum(np.linalg.norm(centered, axis=0), 1e-12)
     return centered.T @ centered
 
@@ -137,13 +136,13 @@ def _pair_scores(solution: Solution) -> Floats:
     1 keeps a single surprise, in a pair that is otherwise predicted perfectly, from topping the
     list.
     """
-    design = solution.design
-    values = (design.sign + 1) / 2
-    misses = residuals(design, solution.point)
-    variances = np.abs(misses) * (1 - np.abs(misses)) * design.counts
-    score = (misses * design.counts) @ values.T
-    with_ones = variances @ values.T
-    information = with_ones - with_ones**2 / np.maximum(
-        variances.sum(axis=1, keepdims=True), 1e-300
-    )
+    design, patterns = solution.design, solution.design.patterns
+
+    def of_block(which: Which) -> tuple[Floats, Floats, Floats]:
+        misses, counts = design.residuals(solution.point, which), patterns.counts[which]
+        variances, values = np.abs(misses) * (1 - np.abs(misses)) * counts, patterns.values[which]
+        return (misses * counts) @ values, variances @ values, variances.sum(axis=1, keepdims=True)
+
+    score, with_ones, totals = design.passes.total(of_block, design.n_terms)
+    information = with_ones - with_ones**2 / np.maximum(totals, 1e-300)
     return (score + score.T) / np.sqrt(2 * (information + information.T) + 1)

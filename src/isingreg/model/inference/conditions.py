@@ -1,30 +1,32 @@
 """Sample versions of the paper's Conditions 1 to 3."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
-from isingreg.model.arrays import Bools, Floats, Matrix
+from isingreg.model.arrays import Bools, Floats
 from isingreg.model.fitting.solution import Solution
+from isingreg.model.solver.sums import Which
 
 
-def conditions(solution: Solution, matrices: Sequence[Matrix]) -> pd.DataFrame:
+def conditions(solution: Solution) -> pd.DataFrame:
     """The paper's theory has no main effects, so each figure is also given with them eliminated."""
-    design = solution.design
-    shares = design.counts / (design.n_rows * design.n_responses)
-    probabilities = expit(design.predictor(solution.point))
-    variances = probabilities * (1 - probabilities) * ~design.constant[:, None]
-    hessian, centered_gram = np.zeros((2, design.n_terms, design.n_terms))
-    for j in range(design.n_responses):
-        centered = design.x[:, j] * design.x_scale[:, None]
-        sums = centered + design.x_center[:, j, None]
-        hessian += (sums * (shares * variances[j])) @ sums.T
-        centered_gram += (centered * shares) @ centered.T
-    gram = centered_gram + design.x_center @ design.x_center.T / design.n_responses
-    reduced = solution.curvature.reduced * np.outer(design.x_scale, design.x_scale)
-    norm = max(float(abs(matrix).sum(axis=0).max()) for matrix in matrices)
+    design, patterns = solution.design, solution.design.patterns
+
+    def of_block(which: Which) -> tuple[Floats, Floats, Floats]:
+        shares = patterns.shares[which] / design.n_responses
+        misses = np.abs(design.residuals(solution.point, which))
+        centered = design.sums.take(which) * design.scale[:, None, None]
+        factors = patterns.factors[:, which][design.term_factors]
+        sums = centered + design.centers[..., None] * factors[:, None]
+        return (
+            _gram(sums, shares * misses * (1 - misses)),
+            _gram(sums, shares),
+            _gram(centered, shares),
+        )
+
+    hessian, gram, centered_gram = design.passes.total(of_block, design.n_terms)
+    reduced = solution.curvature.reduced * np.outer(design.scale, design.scale)
+    norm = max(float(abs(matrix).sum(axis=0).max()) for matrix in design.data.matrices)
 
     def figures(m: Floats, u: Floats) -> list[float]:
         smallest, largest = np.linalg.eigvalsh(m)[0], np.linalg.eigvalsh(u)[-1]
@@ -44,6 +46,11 @@ def conditions(solution: Solution, matrices: Sequence[Matrix]) -> pd.DataFrame:
         },
         index=pd.Index(names, name="quantity"),
     )
+
+
+def _gram(sums: Floats, weights: Floats) -> Floats:
+    scaled = (sums * np.sqrt(weights)).reshape(len(sums), -1)
+    return scaled @ scaled.T
 
 
 def _irrepresentability(hessian: Floats, kept: Bools) -> float:

@@ -1,17 +1,16 @@
 """A fit's numbers as labeled tables, and the notices that go with them."""
 
+import math
+
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from isingreg.messages import InputError, listed, notice
-from isingreg.model.arrays import Bools, Ints
 from isingreg.model.fitting.degeneracy import collinear_terms, flat_responses, uninformative_terms
-from isingreg.model.fitting.path import Path
-from isingreg.model.fitting.solution import Solution
-from isingreg.model.fitting.tuning import cross_validation_curve
+from isingreg.model.fitting.fit import Fit
+from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Solution
+from isingreg.model.inference.reversal import looks_reversed
 from isingreg.model.inference.sandwich import Z_95, naive_errors, standard_errors
-from isingreg.model.threads import Workers
 
 COLLAPSED = 0.05  # of the naive standard error
 
@@ -51,63 +50,60 @@ def flag_responses(null: Solution, names: pd.Index) -> pd.Series:
     return pd.Series(np.select([constant, separated], ["constant", "separated"], ""), names)
 
 
-def warn_of_separation(separating: Bools, terms: pd.Index) -> None:
-    if separating.any():
+def warn_of_trouble(fit: Fit, terms: pd.Index, names: pd.Index) -> None:
+    if fit.separating.any():
         notice(
-            f"The term {listed(terms[separating])} separates the data: it predicts some responses "
-            "perfectly, so its unpenalized estimate is infinite and it has no interval. Look for "
-            "responses that copy each other, or remove the term."
+            f"The term {listed(terms[fit.separating])} separates the data: it predicts some"
+            " responses perfectly, so its unpenalized estimate is infinite and it has no interval."
+            " Look for responses that copy each other, or remove the term."
+        )
+    if (opposed := looks_reversed(fit.full)).any():
+        notice(
+            f"These responses run against the rest, as if reverse-scored: {listed(names[opposed])}."
+            " If they are, swap their yes and no (--reverse RESPONSE), since no similarity can"
+            " express that. If they truly oppose the rest, as a minority party does, leave them."
+        )
+    if not (fit.converged and fit.full.residual < LARGEST_RESIDUAL):
+        from sklearn.exceptions import ConvergenceWarning  # slow to load
+
+        notice(
+            "The solver did not converge, at the estimate or along a path (optimality residual"
+            f" {max(fit.selected.residual, fit.full.residual):.1e}). Look for terms or covariates"
+            " that nearly copy each other.",
+            ConvergenceWarning,
         )
 
 
-def summary_table(
-    fits: tuple[Solution, Solution],
-    null: Solution,
-    separating: Bools,
-    groups: Ints,
-    terms: pd.Index,
-    workers: Workers,
-) -> pd.DataFrame:
-    """`fits` are the penalized and the unpenalized one."""
-    full = fits[1]
-    errors = workers.map(lambda fit: standard_errors(fit, groups), fits, "Intervals")
+def summary_table(fit: Fit, terms: pd.Index) -> pd.DataFrame:
+    """The penalized estimates, and then the unpenalized ones."""
+    full, separating = fit.full, fit.separating
+    errors = [standard_errors(full)]
+    errors.insert(0, errors[0] if fit.selected is full else standard_errors(fit.selected))
     # With very few informative rows, as after separation, the sandwich collapses toward zero.
     collapsed = (errors[1] < COLLAPSED * naive_errors(full)) & ~separating
     if collapsed.any():
         notice(f"Too few rows or groups bear on {listed(terms[collapsed])} to give an interval.")
 
     columns = {}
-    for prefix, fit, error in zip(("", "full_"), fits, errors, strict=True):
-        estimate, error = fit.estimates(null), np.where(separating | collapsed, np.nan, error)
+    for prefix, solution, error in zip(("", "full_"), (fit.selected, full), errors, strict=True):
+        estimate = solution.estimates(fit.null)
+        error = np.where(separating | collapsed, np.nan, error)
         columns[f"{prefix}estimate"], columns[f"{prefix}std_error"] = estimate, error
         columns[f"{prefix}ci_low"] = estimate - Z_95 * error
         columns[f"{prefix}ci_high"] = estimate + Z_95 * error
-    columns["full_p_value"] = 2 * ndtr(-np.abs(estimate / error))
-    return pd.DataFrame(columns, terms)
+    columns["full_p_value"] = np.array([math.erfc(z / 2**0.5) for z in np.abs(estimate / error)])
+    return pd.DataFrame(np.transpose(list(columns.values())), terms, list(columns))
 
 
-def advice(penalized: bool, grouped: bool, imputed: bool) -> str:
-    """One sentence on which intervals to report, and why."""
-    reason = (
-        "they do not depend on which terms were selected, whereas ci_low and ci_high ignore the "
-        "selection and cover too rarely"
-        if penalized
-        else "nothing was selected or shrunk, so they need no correction for that"
-    )
+def advice(fit: Fit, grouped: bool) -> str:
+    """Which intervals to report, and why."""
     rows = "allow for dependence within groups" if grouped else "assume independent rows"
-    blanks = " and include the uncertainty of the imputed cells" if imputed else ""
-    return (
-        f"Report the unpenalized 95% intervals (full_ci_low, full_ci_high), which {rows}{blanks}:"
-        f" {reason}."
+    blanks = " and include the uncertainty of the imputed cells" * (
+        fit.design.patterns.blank is not None
     )
-
-
-def path_table(path: Path, terms: pd.Index) -> pd.DataFrame:
-    alphas = path.points[:, : len(terms)] / path.design.x_scale
-    return pd.DataFrame(alphas, pd.Index(path.lambdas, name="lambda"), terms)
-
-
-def cv_table(path: Path) -> pd.DataFrame:
-    mean, std_error = cross_validation_curve(path)
-    index = pd.Index(path.lambdas, name="lambda")
-    return pd.DataFrame({"mean_log_pl": mean, "std_error": std_error}, index)
+    selection = ", and the penalized ones also ignore the selection" * (fit.path is not None)
+    return (
+        f"Report the evidence table (evidence.csv, or evidence() in Python), whose 95% intervals"
+        f" {rows}{blanks}. The paper's intervals and the unpenalized ones hold only if the terms"
+        f" explain every interaction, which real data rarely allow{selection}."
+    )

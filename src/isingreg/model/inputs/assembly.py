@@ -1,60 +1,172 @@
 """All the inputs of a fit, checked against each other."""
 
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from isingreg.messages import InputError, about, counted, listed, notice
+from isingreg.messages import InputError, about, counted, listed, near_matches, notice
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.data import Data, number_in_order
-from isingreg.model.fitting.imputation import copies_per_row
-from isingreg.model.inputs.limits import require_memory_to_fit
+from isingreg.model.inputs.labels import find, match, refuse_repeats
+from isingreg.model.inputs.limits import copies_per_row, require_memory_to_fit
 from isingreg.model.inputs.matrices import align_matrices, by_term
+from isingreg.model.inputs.moderators import Moderation, moderator_frame
+from isingreg.model.inputs.options import MISSING_RULES, Options, is_whole, one_of, true_or_false
 from isingreg.model.inputs.responses import Responses, check_responses
-from isingreg.model.inputs.rows import CovariateEncoder, group_codes, in_row_order
+from isingreg.model.inputs.rows import (
+    CovariateEncoder,
+    group_codes,
+    in_row_order,
+    refuse_collinear,
+)
 
 FEW_GROUPS = 40
 
 
-class Inputs(NamedTuple):
+class RowTables(NamedTuple):
+    """What a user passed about the rows."""
+
+    covariates: Any = None
+    moderators: Any = None
+    groups: Any = None
+
+
+@dataclass(frozen=True)
+class Inputs:
     data: Data
-    terms: pd.Index
+    given_terms: pd.Index  # the names of the user's matrices
     responses: pd.Index
-    encoder: CovariateEncoder
+    encoder: CovariateEncoder | None
+    moderation: Moderation | None
     grouped: bool
+
+    @cached_property
+    def terms(self) -> pd.Index:
+        return self.term_names(self.data)
+
+    @property
+    def baseline_name(self) -> str:
+        name = "baseline"
+        while name in self.given_terms:
+            name = f"({name})"
+        return name
+
+    @property
+    def covariate_names(self) -> list[str]:
+        names = self.encoder.names if self.encoder else []
+        return self.moderation.names_after(names) if self.moderation else names
+
+    def term_names(self, data: Data) -> pd.Index:
+        if not (data.has_baseline or self.moderation):
+            return self.given_terms
+        plain = [self.baseline_name] * data.has_baseline + list(self.given_terms)
+        moderators = self.moderation.encoder.names if self.moderation else []
+        return pd.Index(plain + [f"{term}:{z}" for z in moderators for term in plain], name="term")
+
+    def places_of(self, unpenalized: Any) -> tuple[int, ...]:
+        """By name, or by position among the user's matrices where no term has that name."""
+        given = () if unpenalized is None else unpenalized
+        wanted: list[Any] = [given] if isinstance(given, str | int | float) else list(given)
+        places = []
+        for name in wanted:
+            place = find(pd.Index([name]), self.terms)[0]
+            if place < 0 and not (is_whole(name) and 0 <= name < len(self.given_terms)):
+                raise InputError(
+                    f"unpenalized names '{name}', which is no term{near_matches(name, self.terms)}."
+                )
+            places.append(int(name + self.data.has_baseline if place < 0 else place))
+        return tuple(places)
+
+    def order_of(self, new: Responses) -> Ints:
+        """The place of each new column among the fitted responses."""
+        p, fitted = new.values.shape[1], len(self.responses)
+        if p != fitted:
+            raise InputError(f"Y has {p} responses, but the model was fitted on {fitted}.")
+        return np.arange(p) if new.names is None else match(new.names, self.responses, "response")
+
+    def encode(self, by_row: RowTables, rows: pd.Index | None, n: int) -> Floats:
+        """The covariates and moderators of n new rows, as the fit has them."""
+        encoded: Floats = np.empty((n, 0))
+        if self.encoder and self.encoder.names:
+            with about("Covariates"):
+                frame = in_row_order(_needed(by_row.covariates, "covariates"), rows, n)
+                encoded = self.encoder.encode(frame)
+        if self.moderation:
+            with about("Moderators"):
+                frame = moderator_frame(_needed(by_row.moderators, "moderators"), rows, n)
+                return self.moderation.joined(encoded, frame)
+        if by_row.moderators is not None:
+            raise InputError("The model was fitted without moderators, so it cannot use any here.")
+        return encoded
+
+
+def _needed(table: Any, name: str) -> Any:
+    if table is None:
+        raise InputError(f"The model was fitted with {name}, so pass {name}= here too.")
+    return table
 
 
 def assemble(
-    table: Any, similarities: Any, covariates: Any, groups: Any, missing: str, n_folds: int
+    table: Any, similarities: Any, by_row: RowTables, options: Options, n_folds: int
 ) -> Inputs:
     """`n_folds` is 0 without cross-validation."""
-    responses = check_responses(table)
+    missing = one_of(options.missing, "missing", MISSING_RULES)
+    responses, given = check_responses(table), by_term(similarities)
     n, p = responses.values.shape
-    given = by_term(similarities)
     require_memory_to_fit(n, p, len(given))
+    require_enough_pairs(n, p, len(given))
     terms, matrices, names = align_matrices(given, responses.names, p)
     names = pd.RangeIndex(p) if names is None else names
 
     rows = _usable_rows(responses, names, missing)
     codes = np.arange(len(rows))
-    if groups is not None:
+    if by_row.groups is not None:
         with about("Groups"):
-            codes = number_in_order(group_codes(in_row_order(groups, responses.rows, n).iloc[rows]))
-    _require_enough(codes, "row" if groups is None else "group", n - len(rows), n_folds)
-    encoder = CovariateEncoder({}, pd.Index([]))
-    encoded: Floats = np.empty((len(rows), 0))
-    if covariates is not None:
-        with about("Covariates"):
-            frame = in_row_order(covariates, responses.rows, n).iloc[rows]
-            encoder = CovariateEncoder.learn(frame)
-            encoded = encoder.encode(frame)
+            frame = in_row_order(by_row.groups, responses.rows, n).iloc[rows]
+            codes = number_in_order(group_codes(frame))
+    _require_enough(codes, "row" if by_row.groups is None else "group", n - len(rows), n_folds)
 
-    data = Data(responses.values[rows], responses.blank[rows], matrices, encoded, codes)
+    encoder = moderation = None
+    encoded: Floats = np.empty((len(rows), 0))
+    if by_row.covariates is not None:
+        with about("Covariates"):
+            frame = in_row_order(by_row.covariates, responses.rows, n).iloc[rows]
+            encoder = CovariateEncoder.learn(frame)
+            require_memory_to_fit(len(rows), p, len(terms), 1 + len(encoder.names))
+            encoded = encoder.encode(frame)
+            refuse_collinear(encoded, encoder.names, "covariates")
+    if by_row.moderators is not None:
+        with about("Moderators"):
+            frame = moderator_frame(by_row.moderators, responses.rows, n).iloc[rows]
+            moderation = Moderation.learn(frame, codes, encoded, encoder.names if encoder else [])
+            encoded = moderation.joined(encoded, frame)
+
+    kept = slice(None) if len(rows) == n else rows
+    data = Data(responses.values[kept], responses.blank[kept], matrices, encoded, codes)
+    data = replace(data, moderators=moderation.moderators) if moderation else data
+    if true_or_false(options.baseline, "baseline"):
+        data = data.with_baseline()
+        if not data.has_baseline:
+            notice("The terms add up to the baseline, so it is in the model already.")
     incomplete = int(data.blank.any(axis=1).sum())
     copies = len(rows) + incomplete * (copies_per_row(incomplete) - 1)
-    require_memory_to_fit(copies, p, len(terms), 1 + encoded.shape[1], imputing=incomplete > 0)
-    return Inputs(data, terms, names, encoder, groups is not None)
+    require_memory_to_fit(copies, p, data.n_terms, 1 + encoded.shape[1], imputing=incomplete > 0)
+    inputs = Inputs(data, terms, names, encoder, moderation, by_row.groups is not None)
+    refuse_repeats(inputs.terms, "The term name")
+    return inputs
+
+
+def require_enough_pairs(n: int, p: int, n_terms: int) -> None:
+    """n rows span at most n directions, and so tell at most this many interactions apart."""
+    span = min(n, p)
+    if n_terms > (most := span * (2 * p - span - 1) // 2):
+        raise InputError(
+            f"{n_terms:,} terms cannot be told apart: {counted(n, 'row')} of {p:,} responses bear on"
+            f" at most {most:,}. Use fewer terms, or merge tags into one list."
+        )
 
 
 def _usable_rows(responses: Responses, names: pd.Index, missing: str) -> Ints:
@@ -86,7 +198,7 @@ def _usable_rows(responses: Responses, names: pd.Index, missing: str) -> Ints:
 
 
 def _require_enough(groups: Ints, unit: str, dropped: int, n_folds: int) -> None:
-    count = len(np.unique(groups))
+    count = int(groups.max(initial=-1)) + 1
     found = f"The data have only {counted(count, unit)}"
     if dropped:
         found = (

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from isingreg.messages import InputError, about, counted, notice
-from isingreg.model.arrays import Matrix
+from isingreg.model.arrays import Matrix, is_sparse
 from isingreg.model.inputs.labels import match, only_numbers_its_rows, refuse_repeats
 
 ROUNDING = 1e-10  # of the largest entry
@@ -65,11 +64,7 @@ def _in_order(given: Any, responses: pd.Index | None, p: int) -> Matrix:
         if not (given.index.equals(responses) and given.columns.equals(responses)):
             given = given.iloc[rows, columns]
     try:
-        matrix = (
-            sparse.csr_array(given, dtype=float)
-            if sparse.issparse(given)
-            else np.asarray(given, float)
-        )
+        matrix = _as_csr(given) if is_sparse(given) else np.asarray(given, float)
     except (TypeError, ValueError):
         raise InputError("The matrix must hold only numbers. Use 0 for no similarity.") from None
     if matrix.shape != (p, p):
@@ -77,25 +72,35 @@ def _in_order(given: Any, responses: pd.Index | None, p: int) -> Matrix:
     return matrix
 
 
+def _as_csr(matrix: Matrix) -> Matrix:
+    from scipy import sparse  # slow to load
+
+    return sparse.csr_array(matrix, dtype=float)
+
+
 def _without_diagonal(matrix: Matrix) -> Matrix:
-    if sparse.issparse(matrix):
-        return sparse.csr_array(sparse.triu(matrix, 1) + sparse.tril(matrix, -1))
+    if is_sparse(matrix):
+        matrix = matrix.copy()
+        matrix.setdiag(0.0)
+        matrix.eliminate_zeros()
+        return matrix
     return np.triu(matrix, 1) + np.tril(matrix, -1)
 
 
 def clean_matrix(matrix: Matrix, term: object) -> Matrix:
     """Apply the documented rules. A matrix that is already clean is not copied."""
-    is_sparse = sparse.issparse(matrix)
+    sparse = is_sparse(matrix)
     if matrix.diagonal().any():
         notice(f"The diagonal of '{term}' was set to 0: a response is not its own neighbor.")
         matrix = _without_diagonal(matrix)
-    entries = matrix.data if is_sparse else matrix
+    entries = matrix.data if sparse else matrix
     largest = max(entries.max(initial=0.0), -entries.min(initial=0.0))
     if not np.isfinite(largest):
         raise InputError("The matrix has blank or infinite entries. Use 0 for no similarity.")
-    if (matrix != matrix.T).sum() == 0:
+    differs = matrix != matrix.T
+    if not (differs.nnz if sparse else differs.any()):
         # One memory order, so that the last digits do not depend on how a matrix was made.
-        return matrix if is_sparse or matrix.flags.c_contiguous else np.ascontiguousarray(matrix.T)
+        return matrix if sparse or matrix.flags.c_contiguous else np.ascontiguousarray(matrix.T)
     if abs(matrix - matrix.T).max() <= ROUNDING * largest:
         return (matrix + matrix.T) / 2
 

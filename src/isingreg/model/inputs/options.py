@@ -1,16 +1,39 @@
-"""Checks of the options that are not data."""
+"""The options that are not data, and their checks."""
 
 import math
 from collections.abc import Sequence
-from numbers import Integral, Real
+from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from isingreg.messages import InputError
+from isingreg.model.threads import Workers, default_thread_count
 
 PENALTIES = ("adaptive", "lasso", None)
 MISSING_RULES = ("impute", "drop", "error")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The estimator's arguments, as they were given."""
+
+    penalty: Any
+    tuning: Any
+    cv: Any
+    preset: Any
+    unpenalized: Any
+    baseline: Any
+    missing: Any
+    random_state: Any
+    n_jobs: Any
+    progress: Any
+
+    def workers(self) -> Workers:
+        if self.n_jobs in (None, -1):
+            return Workers(default_thread_count(), self.progress)
+        return Workers(whole_number(self.n_jobs, "n_jobs", smallest=1), self.progress)
 
 
 def one_of(value: Any, name: str, choices: Sequence[str | None]) -> Any:
@@ -23,8 +46,19 @@ def is_paper(preset: Any) -> bool:
     return bool(one_of(preset, "preset", ("paper", None)))
 
 
+def true_or_false(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def is_whole(value: Any) -> bool:
+    """10.0 counts, since that is what R passes for 10."""
+    return isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer()
+
+
 def whole_number(value: Any, name: str, smallest: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < smallest:
+    if not is_whole(value) or value < smallest:
         raise InputError(f"{name} must be a whole number of at least {smallest}, not {value!r}.")
     return int(value)
 

@@ -14,7 +14,7 @@ from isingreg.model.inputs.labels import axis_labels, match, refuse_repeats
 
 def in_row_order(table: Any, rows: pd.Index | None, n: int) -> pd.DataFrame:
     """Match by label where both sides have labels, else by order."""
-    if np.ndim(table) not in (1, 2):
+    if not isinstance(table, dict) and np.ndim(table) not in (1, 2):
         raise InputError("There must be one entry for each row of the responses.")
     frame = pd.DataFrame(table)
     if rows is not None and axis_labels(table, 0) is not None:
@@ -41,6 +41,15 @@ def group_codes(frame: pd.DataFrame) -> Ints:
     return np.asarray(pd.factorize(frame.iloc[:, 0])[0], dtype=np.int64)
 
 
+def refuse_collinear(values: Floats, names: list[str], what: str) -> None:
+    centered = values - values.mean(axis=0)
+    if names and (collinear := collinear_columns(centered.T @ centered)).any():
+        raise InputError(
+            f"The {what} {listed(np.array(names)[collinear])} cannot be told apart. Remove one of"
+            " them."
+        )
+
+
 @dataclass(frozen=True)
 class CovariateEncoder:
     """A number is one column. A category is a 0/1 column for each level after the first."""
@@ -49,8 +58,8 @@ class CovariateEncoder:
     given: pd.Index  # all columns, with those that were left out
 
     @classmethod
-    def learn(cls, frame: pd.DataFrame) -> "CovariateEncoder":
-        refuse_repeats(frame.columns, "The covariate name")
+    def learn(cls, frame: pd.DataFrame, noun: str = "covariate") -> "CovariateEncoder":
+        refuse_repeats(frame.columns, f"The {noun} name")
         levels: dict[Any, list[str] | None] = {}
         for name, column in frame.items():
             _refuse_blanks(column)
@@ -65,16 +74,7 @@ class CovariateEncoder:
                 )
             else:
                 levels[name] = sorted(map(str, column.unique()))
-        encoder = cls(levels, frame.columns)
-        if levels:
-            values = encoder.encode(frame)
-            values -= values.mean(axis=0)
-            if (collinear := collinear_columns(values.T @ values)).any():
-                names = listed(np.array(encoder.names)[collinear])
-                raise InputError(
-                    f"The covariates {names} cannot be told apart. Remove one of them."
-                )
-        return encoder
+        return cls(levels, frame.columns)
 
     @property
     def names(self) -> list[str]:

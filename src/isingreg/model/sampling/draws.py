@@ -14,7 +14,7 @@ from isingreg.model.inputs.labels import axis_labels
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.matrices import align_matrices
 from isingreg.model.inputs.options import is_paper, seed_of, whole_number
-from isingreg.model.sampling.gibbs import fair_start, run_chains
+from isingreg.model.sampling.gibbs import RowModels, fair_start, run_chains
 from isingreg.model.threads import serial_blas
 
 LARGEST_ENUMERATED = 20
@@ -75,12 +75,24 @@ def sample(
     return rows
 
 
+def moderated_chains(models: RowModels, rng: np.random.Generator, paper: bool) -> Bools:
+    """A draw for each row. The pilot runs are those of the rows with the most extreme moderators."""
+    n, p = models.fields.shape
+    sweeps = max(PAPER_UPDATES // p, 1)
+    if not paper and n > 0:
+        extremes = np.unique([models.factors.argmin(axis=0), models.factors.argmax(axis=0)])
+        couplings = np.tensordot(models.factors[extremes], models.interactions, 1)
+        pilots = zip(models.fields[extremes], couplings, strict=True)
+        sweeps = max(_safe_sweeps(*pilot, rng) for pilot in pilots)
+    return run_chains(fair_start(n, p, rng), models, sweeps, rng, flip=not paper)
+
+
 def paper_chains(
     fields: Floats, couplings: Floats, n: int, rng: np.random.Generator, sweeps: int | None = None
 ) -> Bools:
     p = len(couplings)
     sweeps = sweeps or max(PAPER_UPDATES // p, 1)
-    return run_chains(fair_start(n, p, rng), fields, couplings, sweeps, rng)
+    return run_chains(fair_start(n, p, rng), RowModels.alike(fields, couplings, n), sweeps, rng)
 
 
 def _draw(
@@ -91,7 +103,9 @@ def _draw(
         states = rng.choice(2**p, size=n, p=softmax(_all_log_weights(fields, couplings)))
         return (states[:, None] >> np.arange(p)) % 2 == 1
     sweeps = sweeps or _safe_sweeps(np.atleast_2d(fields).mean(axis=0), couplings, rng)
-    return run_chains(fair_start(n, p, rng), fields, couplings, sweeps, rng, flip=True)
+    return run_chains(
+        fair_start(n, p, rng), RowModels.alike(fields, couplings, n), sweeps, rng, flip=True
+    )
 
 
 def _all_log_weights(fields: Floats, couplings: Floats) -> Floats:
@@ -116,9 +130,10 @@ def _safe_sweeps(fields: Floats, couplings: Floats, rng: np.random.Generator) ->
 
     sweeps = FIRST_PILOT
     start = fair_start(PILOT_CHAINS, len(fields), rng)
-    rows = run_chains(start, fields, couplings, sweeps, rng, flip=True)
+    models = RowModels.alike(fields, couplings, PILOT_CHAINS)
+    rows = run_chains(start, models, sweeps, rng, flip=True)
     while sweeps <= LAST_PILOT:
-        before, rows = rows, run_chains(rows, fields, couplings, sweeps, rng, flip=True)
+        before, rows = rows, run_chains(rows, models, sweeps, rng, flip=True)
         if np.mean(features(before) * features(rows), axis=0).max() < FORGOTTEN:
             return SAFETY_FACTOR * sweeps
         sweeps *= 2

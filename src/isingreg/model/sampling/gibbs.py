@@ -1,84 +1,94 @@
-"""Compiled Gibbs sweeps, each row its own chain."""
+"""Gibbs sweeps, each row its own chain."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
-from isingreg.model.solver.compiling import kernel
+from isingreg.model.data import Coefficients, Data, factors_of, interaction_matrix
+from isingreg.model.solver.sums import in_blocks
 
 
-@kernel
-def _sweep_rows(
-    rows: Bools,
-    free: Bools,
-    fields: Floats,
-    interactions: Floats,
-    row_sums: Floats,
-    field: Floats,
-    sweeps: int,
-    flip: bool,
-    rng: np.random.Generator,
-) -> None:
-    n, p = rows.shape
-    for i in range(n):
-        for j in range(p):
-            field[j] = fields[i, j]
-        for j in range(p):
-            if rows[i, j]:
-                for other in range(p):
-                    field[other] += interactions[j, other]
-        for _ in range(sweeps):
-            for j in range(p):
-                if free[i, j]:
-                    value = rng.random() * (1.0 + math.exp(-field[j])) < 1.0
-                    if value != rows[i, j]:
-                        rows[i, j] = value
-                        change = 1.0 if value else -1.0
-                        for other in range(p):
-                            field[other] += change * interactions[j, other]
-            if flip:
-                gain = 0.0
-                for j in range(p):
-                    gain += (fields[i, j] + row_sums[j] / 2) * (-1.0 if rows[i, j] else 1.0)
-                if rng.random() * (1.0 + math.exp(-gain)) < 1.0:
-                    for j in range(p):
-                        rows[i, j] = not rows[i, j]
-                        field[j] = 2 * fields[i, j] + row_sums[j] - field[j]
+class RowModels(NamedTuple):
+    """Row i has the interactions sum_c factors[i, c] interactions[c]."""
+
+    fields: Floats  # (n, p) each cell's log odds when all the other responses are 0
+    interactions: Floats  # (1 + moderators, p, p)
+    factors: Floats  # (n, 1 + moderators)
+
+    @classmethod
+    def alike(cls, fields: Floats, interactions: Floats, n: int) -> "RowModels":
+        """The same interactions in all rows. `fields` is (p,) or (n, p)."""
+        by_row = np.broadcast_to(fields, (n, len(interactions)))
+        return cls(by_row, interactions[None], np.ones((n, 1)))
+
+    @classmethod
+    def of(cls, coefficients: Coefficients, data: Data, covariates: Floats) -> "RowModels":
+        """A fit's model, for rows with these covariates."""
+        alpha, main_effects, slopes = coefficients
+        by_factor = alpha.reshape(-1, len(data.matrices))
+        return cls(
+            main_effects + covariates @ slopes.T,
+            np.array([interaction_matrix(part, data.matrices) for part in by_factor]),
+            factors_of(data.moderators, covariates),
+        )
+
+    def rows(self, chosen: Bools | slice) -> "RowModels":
+        return RowModels(self.fields[chosen], self.interactions, self.factors[chosen])
+
+    def log_odds(self, rows: Bools) -> Floats:
+        return self.fields + np.einsum("cij,ic->ij", rows @ self.interactions, self.factors)
 
 
 def run_chains(
     start: Bools,
-    fields: Floats,
-    interactions: Floats,
+    models: RowModels,
     sweeps: int,
     rng: np.random.Generator,
     *,
     free: Bools | None = None,
     flip: bool = False,
+    compiled: bool = True,
 ) -> Bools:
     """The rows after some sweeps in response order.
 
-    `fields` are the main effects, (p,) or a row each. Only `free` cells are drawn. With `flip`,
-    which needs all cells free, each sweep also offers to invert the whole row: single updates
-    cannot cross between the two opposite modes that strong interactions make.
+    Only `free` cells are drawn. With `flip`, which needs all cells free, each sweep also offers to
+    invert the whole row: single updates cannot cross between the two opposite modes that strong
+    interactions make. Without `compiled`, NumPy makes the same draws, and Numba is not loaded.
     """
     rows = np.array(start, dtype=bool, order="C")
     free = np.ones_like(rows) if free is None else np.array(free, order="C")
-    fields = np.array(np.broadcast_to(fields, rows.shape), dtype=float, order="C")
-    interactions = np.require(interactions, float, ["C", "W"])
-    _sweep_rows(
-        rows,
-        free,
-        fields,
-        interactions,
-        interactions.sum(axis=1),
-        np.empty(rows.shape[1]),
-        sweeps,
-        flip,
-        rng,
-    )
+    if not (compiled or flip):
+        for block in in_blocks(len(rows), sweeps * rows.shape[1] // 16 + 1):
+            _sweep_together(rows[block], free[block], models.rows(block), sweeps, rng)
+        return rows
+
+    from isingreg.model.sampling.sweeps import sweep_rows
+
+    fields, interactions, factors = (np.array(part, dtype=float, order="C") for part in models)
+    row_sums = factors @ interactions.sum(axis=2) if flip else fields
+    field = np.empty(rows.shape[1])
+    sweep_rows(rows, free, fields, interactions, factors, row_sums, field, sweeps, flip, rng)
     return rows
+
+
+def _sweep_together(
+    rows: Bools, free: Bools, models: RowModels, sweeps: int, rng: np.random.Generator
+) -> None:
+    """All rows take each step at once, with the random numbers that each would get in turn."""
+    per_sweep = free.sum(axis=1)
+    uniforms = rng.random(sweeps * per_sweep.sum())
+    thresholds = np.log(uniforms) - np.log1p(-uniforms)
+    next_draw = sweeps * (np.cumsum(per_sweep) - per_sweep)
+    state = rows.astype(float)
+    drawn = [slice(None) if column.all() else np.flatnonzero(column) for column in free.T]
+    for _ in range(sweeps):
+        for j in np.flatnonzero(free.any(axis=0)):
+            at = drawn[j]
+            pulls = state[at] @ models.interactions[:, j].T * models.factors[at]
+            state[at, j] = thresholds[next_draw[at]] < models.fields[at, j] + pulls.sum(axis=1)
+            next_draw[at] += 1
+    rows[:] = state
 
 
 def fair_start(n: int, p: int, rng: np.random.Generator) -> Bools:

@@ -1,1 +1,1 @@
-"""Compiled proximal Newton solver, with the main effects eliminated."""
+"""The penalized pseudo-likelihood, minimized: by compiled kernels, or in `plain/` by NumPy."""

@@ -1,8 +1,7 @@
 """Passes over the cells: loss, gradient and Hessian of the pseudo-likelihood.
 
-A point is one vector: the K coefficients, then each response's q own parameters (its main effect
-and its covariate slopes). Cell (j, i) has the flat index j * n + i. Passes go tile by tile, so that
-a tile of x is read from memory once and then stays in cache.
+Cell (j, i) has the flat index j * n + i. Passes go tile by tile, so that a tile of x is read from
+memory once and then stays in cache.
 """
 
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from isingreg.model.solver.simd import LANES, load, minimum, store, total, zeros
 from isingreg.model.solver.tiles import add_column_dots, combine_columns, dot
 
 TILE = 512
+NEGLIGIBLE = 1e-9  # smaller values could give subnormal products, which slow every pass down
 
 
 class Cells(NamedTuple):
@@ -21,7 +21,7 @@ class Cells(NamedTuple):
 
     x: Floats  # (K, p, n) neighbor sums, centered, with a root mean square of at most 1
     z: Floats  # (q, n) ones, then standardized covariates
-    sign: Floats  # (p, n) +1 for a 1, -1 for a 0; in a loss, 0 skips the cell
+    sign: Floats  # (p, n) +1 for a 1, -1 for a 0; 0 skips the cell
     row_weight: Floats  # (n,) 0 for padding and for rows that are left out
     response_weight: Floats  # (p,) 0 for a response whose conditional is left out; always double
     scratch: Floats  # (3, TILE) margins and then slopes, variances, and variances times one column
@@ -110,13 +110,13 @@ def add_derivatives(
             store(tile, i, miss_probability(load(tile, i)))
         for j in _responses_in_tile(n, start, length):
             low, high = _rows_in_tile(j, n, start, length)
-            shift, weight = j * n - start, response_weight[j]
+            shift, weight = j * n - start, -response_weight[j]
             sums = zeros(x)
             for i in range(low, high, LANES):
                 miss = load(tile, shift + i)
-                weighted = miss * (load(row_weight, i) * weight)
-                store(variances, shift + i, weighted - weighted * miss)
-                slope = 0.0 - weighted * load(sign, j * n + i)
+                observed = load(sign, j * n + i)
+                slope = miss * (load(row_weight, i) * weight * observed)
+                store(variances, shift + i, slope * (miss * observed - observed))
                 store(tile, shift + i, slope)
                 sums += slope
             own_gradient[j * q] += total(sums)
@@ -160,3 +160,9 @@ def fill_losses(cells: Cells, points: Floats, cap: float, terms: Ints, losses: F
                 terms[count] = k
                 count += 1
         losses[step] = loss(cells, points[step], terms[:count], cap)
+
+
+@kernel
+def fill_rough(x: Floats, rough: Floats) -> None:
+    for index in range(len(x)):
+        rough[index] = x[index] if abs(x[index]) > NEGLIGIBLE else 0.0

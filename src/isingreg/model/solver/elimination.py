@@ -11,10 +11,8 @@ from isingreg.model.solver.cells import Cells, Derivatives, add_derivatives
 from isingreg.model.solver.cholesky import factor_rows, solve_factored
 from isingreg.model.solver.compiling import helper, inlined, kernel
 from isingreg.model.solver.lasso import Quadratic, solve_lasso
+from isingreg.model.solver.problem import RIDGE
 
-# Far too weak to move a finite estimate. It stops an infinite one where the probabilities have
-# reached 0 and 1, so that all other estimates take their limiting values.
-RIDGE = 1e-12
 ROUGH_DAMPING = 1e-6  # keeps the rounding of single precision from passing for curvature
 
 

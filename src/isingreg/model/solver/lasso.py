@@ -9,9 +9,7 @@ from typing import NamedTuple
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.solver.cholesky import factor_rows, solve_factored
 from isingreg.model.solver.compiling import helper
-
-ENTRY_MARGIN = 1e-9  # rounding alone must not bring a term in, as at the largest lambda
-MOVES_PER_TERM = 10
+from isingreg.model.solver.problem import ENTRY_MARGIN, MOVES_PER_TERM
 
 
 class Quadratic(NamedTuple):

@@ -10,6 +10,7 @@ from isingreg.model.solver.compiling import helper, inlined
 from isingreg.model.solver.simd import (
     LANES,
     Lanes,
+    is_single,
     load,
     maximum,
     minimum,
@@ -22,6 +23,7 @@ from isingreg.model.solver.simd import (
 LARGEST_MARGIN = 50.0  # keeps single precision clear of overflow and of slow subnormal numbers
 LOG_TWO = math.log(2.0)
 ATANH_SERIES = tuple(2.0 / (2 * power + 1) for power in reversed(range(15)))
+SHORT_ATANH_SERIES = ATANH_SERIES[-6:]
 
 
 @inlined
@@ -31,8 +33,11 @@ def _exp_as_ratio(value: Lanes) -> tuple[Lanes, Lanes]:
     exponent = nearest_whole(value * (1.0 / LOG_TWO))
     rest = value - exponent * LOG_TWO
     square = rest * rest
-    even = 30240.0 + square * (3360.0 + square * 30.0)
-    odd = rest * (15120.0 + square * (420.0 + square))
+    if is_single(value):
+        even, odd = 120.0 + square * 12.0, rest * (60.0 + square)
+    else:
+        even = 30240.0 + square * (3360.0 + square * 30.0)
+        odd = rest * (15120.0 + square * (420.0 + square))
     return (even + odd) * power_of_two(exponent), even - odd
 
 
@@ -57,6 +62,10 @@ def fill_log_losses(margins: Floats, ratios: Floats, length: int) -> None:
         ratio = load(ratios, i)
         square = ratio * ratio
         series = zeros(ratio)
-        for coefficient in ATANH_SERIES:
-            series = series * square + coefficient
+        if is_single(ratio):
+            for coefficient in SHORT_ATANH_SERIES:
+                series = series * square + coefficient
+        else:
+            for coefficient in ATANH_SERIES:
+                series = series * square + coefficient
         store(margins, i, maximum(0.0 - load(margins, i), 0.0) + ratio * series)

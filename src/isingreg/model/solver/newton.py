@@ -13,25 +13,21 @@ import numpy as np
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.solver.cells import Cells, loss
 from isingreg.model.solver.compiling import helper, kernel
-from isingreg.model.solver.elimination import (
+from isingreg.model.solver.elimination import Expansion, Rows, copy, expand, minimize_expansion
+from isingreg.model.solver.problem import (
+    LONG_STEP,
+    MAX_DRIFT,
+    MAX_HALVINGS,
+    MAX_ITERATIONS,
+    PATIENCE,
     RIDGE,
-    Expansion,
-    Rows,
-    copy,
-    expand,
-    minimize_expansion,
+    ROUGH_TOLERANCE,
+    ROUNDING,
 )
-from isingreg.model.solver.screening import Screen, admit, outsiders_are_zero
+from isingreg.model.solver.screening import Screen, admit, admit_nonzero, outsiders_are_zero
 
-MAX_ITERATIONS = 300
-PATIENCE = 5  # iterations before every step gets double precision, a new Hessian and a line search
-ROUGH_TOLERANCE = 1e-7  # single precision serves from here up
-LONG_STEP = 1.0  # longer steps always get a line search
 DRIFT_PER_TERM = 0.015  # a Hessian costs more with more terms, so it is kept for longer
-MAX_DRIFT = 0.25
 OUTGROWN_SHARE = 0.35  # of the terms: from here, all join once screening alone forces a pass
-MAX_HALVINGS = 40
-ROUNDING = 1e-14
 WITH_HESSIAN: Any = np.True_  # for a plain True, Numba would compile a second copy of the callee
 HISTORY = 4  # solutions that the next one is extrapolated from
 
@@ -45,6 +41,11 @@ def _distance(first: Floats, second: Floats, n_terms: int) -> float:
     for own in range(n_terms, len(first)):
         largest = max(largest, abs(first[own] - second[own]))
     return math.sqrt(squares + largest * largest)
+
+
+@helper
+def _longest_drift(count: int) -> float:
+    return min(DRIFT_PER_TERM * count, MAX_DRIFT)
 
 
 @helper
@@ -126,13 +127,14 @@ def follow_path(
     weights: Floats,
     lambdas: Floats,
     tolerance: float,
+    guide: Floats,
     points: Floats,
     scratch: Floats,
 ) -> int:
     """Fill `points` with the solution at each lambda. Returns how many did not converge.
 
     The start is `expansion.point`, which is zero outside the first `count` terms of the screen.
-    `scratch` has room for three points.
+    `guide` has a like problem's solutions, or no rows. `scratch` has room for three points.
     """
     n_terms, q = len(weights), len(rows.exact.z)
     point = expansion.point
@@ -145,6 +147,16 @@ def follow_path(
             penalty[k] = lambdas[step] * weights[k]
         if step == 0:
             count = _expand_all(rows, expansion, screen, count, penalty, WITH_HESSIAN, roughly)
+        elif len(guide):
+            wider = admit_nonzero(screen, count, guide[step])
+            stride = _distance(guide[step], guide[step - 1], n_terms)
+            if wider > count or stride * stride > tolerance:
+                for index in range(len(point)):
+                    trial[index] += guide[step, index] - guide[step - 1, index]
+                copy(trial, point)
+                drift = _distance(point, expansion.hessian_point, n_terms)
+                stale = wider > count or drift > _longest_drift(count)
+                count = _expand_all(rows, expansion, screen, wider, penalty, stale, roughly)
 
         for iteration in range(MAX_ITERATIONS):
             working = screen.order[:count]
@@ -173,7 +185,7 @@ def follow_path(
             elif length > LONG_STEP or iteration >= PATIENCE:
                 _backtrack(rows.exact, point, working, penalty, trial)
             copy(trial, point)
-            stale = iteration >= PATIENCE or drift > min(DRIFT_PER_TERM * count, MAX_DRIFT)
+            stale = iteration >= PATIENCE or drift > _longest_drift(count)
             rough = roughly and iteration < PATIENCE
             if screened:
                 expand(rows, expansion, working, working, stale, rough)

@@ -43,3 +43,15 @@ def admit(screen: Screen, count: int, penalty: Floats) -> int:
                 order[place], order[count] = order[count], k
                 count += 1
     return count
+
+
+@helper
+def admit_nonzero(screen: Screen, count: int, point: Floats) -> int:
+    """Bring in the terms that are not zero at this point. Returns the new count."""
+    order = screen.order
+    for place in range(count, len(order)):
+        k = order[place]
+        if point[k] != 0.0:
+            order[place], order[count] = order[count], k
+            count += 1
+    return count

@@ -14,7 +14,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-LANES = 16
+from isingreg.model.solver.sums import LANES
 
 Lanes = Any  # for annotations: the type exists only in compiled code
 intrinsic: Any = extending.intrinsic  # its callers do not pass the first argument
@@ -96,6 +96,14 @@ def zeros(_: Any, like: Any) -> Any:
     """Zeros with the precision of an array or of other lanes."""
     lanes = like if isinstance(like, _LanesType) else _LanesType(like.dtype.bitwidth)
     return lanes(like), lambda *_: ir.Constant(lanes.vector, None)
+
+
+@intrinsic
+def is_single(_: Any, values: Any) -> Any:
+    """Known when compiling, so that only one side of a branch on it remains."""
+    return types.boolean(
+        values
+    ), lambda *_: cgutils.true_bit if values.bits == 32 else cgutils.false_bit
 
 
 @intrinsic

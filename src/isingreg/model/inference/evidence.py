@@ -1,0 +1,131 @@
+"""Intervals that hold when the terms do not explain every interaction. See docs/method.md."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from isingreg.messages import notice
+from isingreg.model.arrays import Floats
+from isingreg.model.fitting.fit import Fit, Settings, fit
+from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Solution
+from isingreg.model.inference.blocks import Blocks
+from isingreg.model.inference.jackknife import block_moves, refits
+from isingreg.model.inference.widening import widening
+
+FURTHEST_REFIT = 5.0  # sampling errors
+FEWEST_RESPONSES = 4
+
+
+class Unavailable(Exception):
+    """The data allow no evidence table. The message says why."""
+
+
+class Evidence(NamedTuple):
+    """Each array is (contrasts, matrices), in the user's units. An infinite estimate has no error."""
+
+    raw_estimate: Floats
+    estimate: Floats
+    sampling_error: Floats
+    widening: Floats
+    degrees_of_freedom: int
+
+    @property
+    def std_error(self) -> Floats:
+        return self.sampling_error * self.widening
+
+    @property
+    def half_width(self) -> Floats:
+        from scipy.special import stdtrit  # slow to load
+
+        return np.asarray(stdtrit(self.degrees_of_freedom, 0.975) * self.std_error)
+
+    @property
+    def p_value(self) -> Floats:
+        from scipy.special import stdtr
+
+        return np.asarray(
+            2 * stdtr(self.degrees_of_freedom, -np.abs(self.estimate / self.std_error))
+        )
+
+
+def holm(p_values: Floats) -> Floats:
+    """A term without a p-value still counts in the family."""
+    order = np.argsort(p_values, kind="stable")
+    adjusted = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1.0)[np.argsort(order)]
+
+
+def fit_with_baseline(plain: Fit, rng: np.random.Generator) -> Fit:
+    """The unpenalized fit that the evidence rests on. `rng` draws the blanks anew."""
+    design = plain.design
+    data = design.data.with_baseline()
+    if data is design.data:
+        return plain
+    if design.patterns.blank is not None:
+        return fit(data, Settings(penalty=None, machine=design.machine), rng)
+    null = Solution.without_terms(design.with_baseline(data))
+    start = null.point.copy()
+    if not plain.separating.any():
+        start[np.flatnonzero(np.append(~data.is_baseline, np.ones(len(start) - data.n_terms)))] = (
+            plain.full.point
+        )
+    full = Solution.solve(null.design, np.zeros(data.n_terms), start)
+    return Fit(null, full, full)
+
+
+def weigh_evidence(fitted: Fit, contrasts: Floats | None = None) -> Evidence:
+    """Of a fit with the baseline.
+
+    A contrast adds up a plain term and its twins with these weights. By default there is one for
+    the plain terms, and one for each set of twins.
+    """
+    full, design, n_matrices = fitted.full, fitted.design, len(fitted.design.data.matrices)
+    contrasts = np.eye(len(design.patterns.factors)) if contrasts is None else contrasts
+    _require_finite_baseline(fitted)
+
+    def contrasted(alphas: Floats) -> Floats:
+        return contrasts @ (alphas / design.scale).reshape(*alphas.shape[:-1], -1, n_matrices)
+
+    blocks = Blocks(design)
+    pulls, shifts = block_moves(full, blocks)
+    raw = contrasted(full.point[: design.n_terms])
+    error = np.sqrt((1 - 1 / blocks.count) * np.sum(contrasted(shifts) ** 2, axis=0))
+    estimate = raw
+    if (without := refits(full, blocks, pulls)) is not None:
+        moves = contrasted(without) - raw
+        steady = np.abs(moves).max(axis=0) <= FURTHEST_REFIT * error
+        estimate = np.where(steady, raw - (len(moves) - 1) * moves.mean(axis=0), raw)
+
+    p = int(np.sum(~design.constant))
+    spare_pairs = p * (p - 1) // 2 - n_matrices
+    if p < FEWEST_RESPONSES or spare_pairs < 1:
+        notice(
+            "There are too few pairs of responses to tell how well the terms explain them. The"
+            " evidence shows the sampling error alone, which is right only if the model is."
+        )
+        factor, degrees = np.ones_like(raw), blocks.count - 1
+    else:
+        factor, degrees = (
+            widening(full, blocks, pulls, contrasts),
+            min(blocks.count - 1, spare_pairs),
+        )
+
+    infinite = np.abs(contrasts) @ fitted.separating.reshape(-1, n_matrices) > 0
+    raw, estimate = (np.where(infinite, np.copysign(np.inf, raw), x) for x in (raw, estimate))
+    error, factor = (np.where(infinite | (error == 0), np.nan, x) for x in (error, factor))
+    return Evidence(raw, estimate, error, factor, degrees)
+
+
+def _require_finite_baseline(fitted: Fit) -> None:
+    data = fitted.design.data
+    totals = data.responses.sum(axis=1)[~data.blank.any(axis=1)]
+    if len(totals) > len(data.responses) / 2 and np.ptp(totals) == 0:
+        raise Unavailable(
+            f"every row has the same total, {totals[0]}, so the baseline is minus infinity"
+        )
+    if fitted.separating[data.is_baseline].any():
+        raise Unavailable(
+            "with the baseline, the terms predict the data perfectly. There may be too few rows"
+        )
+    if not fitted.full.residual < LARGEST_RESIDUAL:
+        raise Unavailable("the fit with the baseline did not converge")

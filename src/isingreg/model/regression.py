@@ -1,0 +1,176 @@
+"""A fit of what a user passed, with its labels: all that the estimator and the command report."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from isingreg.messages import collect_notices, notice
+from isingreg.model.arrays import Floats
+from isingreg.model.data import interaction_matrix
+from isingreg.model.fitting.design import Machine
+from isingreg.model.fitting.fit import Fit, Settings, fit
+from isingreg.model.fitting.folds import Fold, splitter_folds
+from isingreg.model.fitting.tuning import RULES
+from isingreg.model.inference import summary
+from isingreg.model.inference.bootstrap import bootstrap
+from isingreg.model.inference.checks import FitChecks, check_fit
+from isingreg.model.inference.conditions import conditions
+from isingreg.model.inference.evidence import fit_with_baseline
+from isingreg.model.inference.evidence_tables import EvidenceTables, evidence_tables
+from isingreg.model.inputs import options as checked
+from isingreg.model.inputs.assembly import Inputs, RowTables, assemble
+from isingreg.model.inputs.limits import require_memory_to_resample
+from isingreg.model.inputs.options import Options
+from isingreg.model.inputs.responses import Responses
+from isingreg.model.sampling.gibbs import RowModels
+from isingreg.model.sampling.prediction import conditional_log_odds
+from isingreg.model.threads import Workers, serial_blas
+
+# Each use of random numbers has its own stream, so that none disturbs another.
+_FOLDS, _IMPUTATION, _BOOTSTRAP, _CHECKS, _PREDICTION = range(5)
+# The work in one pass from which the compiled solver is used. A program may fit many times. A
+# command fits once, and NumPy is often done before the compiled code has loaded.
+COMPILE_FROM, COMPILE_ONCE_FROM = 64_000, 2_500_000
+
+
+def regress(
+    table: Any, similarities: Any, by_row: RowTables, options: Options, once: bool = False
+) -> "Regression":
+    has_splitter = hasattr(options.cv, "get_n_splits") or isinstance(options.cv, list | tuple)
+    settings = Settings(
+        penalty=checked.one_of(options.penalty, "penalty", checked.PENALTIES),
+        tuning=checked.rule_or_lambda(options.tuning, RULES),
+        paper=checked.is_paper(options.preset),
+        n_folds=2 if has_splitter else checked.whole_number(options.cv, "cv", smallest=2),
+        machine=Machine(options.workers(), COMPILE_ONCE_FROM if once else COMPILE_FROM),
+    )
+    seed = checked.seed_of(options.random_state)
+    with serial_blas():
+        n_folds = settings.n_folds if settings.cross_validates else 0
+        inputs = assemble(table, similarities, by_row, options, n_folds)
+        data, terms = inputs.data, inputs.terms
+        if has_splitter:
+            folds = splitter_folds(options.cv, data.responses, data.groups, inputs.grouped)
+            settings = replace(settings, n_folds=max(len(folds), 2))
+        else:
+            folds = settings.folds(data.groups, np.random.default_rng([seed, _FOLDS]))
+        settings = replace(settings, always_kept=inputs.places_of(options.unpenalized))
+
+        rng = np.random.default_rng([seed, _IMPUTATION])
+        fitted = fit(
+            data, settings, rng, folds, lambda null: summary.refuse_unidentified(null, terms)
+        )
+        flags = summary.flag_responses(fitted.null, inputs.responses)
+        summary.warn_of_trouble(fitted, terms, inputs.responses)
+    return Regression(inputs, settings, seed, folds, fitted, flags)
+
+
+@dataclass(frozen=True)
+class Regression:
+    inputs: Inputs
+    settings: Settings
+    seed: int
+    folds: list[Fold]
+    fit: Fit
+    response_flags: pd.Series
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        with serial_blas():
+            table = summary.summary_table(self.fit, self.inputs.terms)
+        table.attrs["advice"] = summary.advice(self.fit, self.inputs.grouped)
+        return table
+
+    @property
+    def slopes(self) -> pd.DataFrame:
+        slopes = self.fit.selected.coefficients.slopes
+        return pd.DataFrame(slopes, self.inputs.responses, self.inputs.covariate_names)
+
+    @property
+    def interactions(self) -> Floats:
+        return interaction_matrix(self.fit.selected.coefficients.alpha, self.inputs.data.matrices)
+
+    @property
+    def path(self) -> pd.DataFrame | None:
+        if (path := self.fit.path) is None:
+            return None
+        alphas = path.points[:, : path.design.n_terms] / path.design.scale
+        return pd.DataFrame(alphas, pd.Index(path.lambdas, name="lambda"), self.inputs.terms)
+
+    @property
+    def cv_curve(self) -> pd.DataFrame | None:
+        if (validation := self.fit.validation) is None:
+            return None
+        index = pd.Index(validation.path.lambdas, name="lambda")
+        return pd.DataFrame(np.transpose(validation.curve()), index, ["mean_log_pl", "std_error"])
+
+    @cached_property
+    def figures(self) -> dict[str, float]:
+        design, log_pl = self.fit.design, self.fit.selected.log_pl
+        null_log_pl = float(design.log_pl(design.independence_point()[None])[0])
+        return {
+            "log_pl": log_pl,
+            "null_log_pl": null_log_pl,
+            "pseudo_r2": 1 - log_pl / null_log_pl,
+            "lambda": self.fit.lam,
+            "optimality_residual": max(self.fit.selected.residual, self.fit.full.residual),
+        }
+
+    def evidence(self) -> EvidenceTables:
+        tables, notices = self._evidence
+        for text in notices:
+            notice(text)
+        return tables
+
+    @cached_property
+    def _evidence(self) -> tuple[EvidenceTables, list[str]]:
+        with collect_notices(quiet=True) as notices, serial_blas():
+            with_baseline = fit_with_baseline(self.fit, self._rng(_IMPUTATION))
+            return evidence_tables(with_baseline, self.inputs), notices
+
+    def bootstrap(self, n_resamples: Any, workers: Workers) -> pd.DataFrame:
+        count = checked.whole_number(n_resamples, "n_resamples", smallest=1)
+        require_memory_to_resample(count, len(self.inputs.terms))
+        with serial_blas():
+            table = bootstrap(self.fit.design, self.settings, count, self._rng(_BOOTSTRAP), workers)
+        return table.set_axis(self.inputs.terms)
+
+    def check_fit(self) -> FitChecks:
+        with serial_blas():
+            return check_fit(self.fit, self.folds, self.inputs.responses, self._rng(_CHECKS))
+
+    def conditions(self) -> pd.DataFrame:
+        with serial_blas():
+            return conditions(self.fit.selected)
+
+    def row_models(self, by_row: RowTables, rows: pd.Index | None, n: int) -> RowModels:
+        covariates = self.inputs.encode(by_row, rows, n)
+        return RowModels.of(self.fit.selected.coefficients, self.inputs.data, covariates)
+
+    def log_odds(self, responses: Responses, by_row: RowTables) -> Floats:
+        """Of new rows. The columns of the result are in the order of theirs."""
+        order = self.inputs.order_of(responses)
+        fields, interactions, factors = self.row_models(
+            by_row, responses.rows, len(responses.values)
+        )
+        models = RowModels(fields[:, order], interactions[:, order][..., order], factors)
+        with serial_blas():
+            rng = self._rng(_PREDICTION)
+            return conditional_log_odds(responses.values, responses.blank, models, rng)
+
+    @contextmanager
+    def lightened(self) -> Iterator["Regression"]:
+        """Large neighbor sums are let go after the block, so that a kept model stays small."""
+        try:
+            yield self
+        finally:
+            if self.fit.design.is_large:
+                self.fit.design.release()
+
+    def _rng(self, stream: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, stream])

@@ -1,0 +1,145 @@
+"""The compiled kernels as a `Solver`."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from isingreg.model.arrays import Floats
+from isingreg.model.solver.cells import TILE, Cells, Derivatives, fill_losses, fill_rough
+from isingreg.model.solver.elimination import Expansion, Rows, expand
+from isingreg.model.solver.lasso import Quadratic
+from isingreg.model.solver.newton import follow_path
+from isingreg.model.solver.problem import (
+    ROUGH_TOLERANCE,
+    Curvature,
+    Penalties,
+    Solved,
+    Weighting,
+)
+from isingreg.model.solver.screening import Screen
+from isingreg.model.solver.sums import Patterns, StoredSums, aligned_empty, padded
+from isingreg.model.threads import Workers
+
+
+class CompiledSolver:
+    def __init__(self, patterns: Patterns, sums: StoredSums, workers: Workers) -> None:
+        self._patterns, self._workers = patterns, workers
+        self._exact = sums.x, patterns.z, _aligned(patterns.sign(slice(None)), np.float64)
+
+    @cached_property
+    def _rough(self) -> tuple[Floats, Floats, Floats]:
+        x, z, sign = self._exact
+        rough_x = aligned_empty(*x.shape, dtype=np.float32)
+        fill_rough(x.reshape(-1), rough_x.reshape(-1))
+        return rough_x, z.astype(np.float32), _aligned(sign, np.float32)
+
+    def rows(self, weighting: Weighting) -> Rows:
+        return Rows(_cells(*self._exact, *weighting), _cells(*self._rough, *weighting))
+
+    def solve(
+        self,
+        weightings: Sequence[Weighting],
+        starts: Floats,
+        penalties: Penalties,
+        tolerance: float,
+        *,
+        guide: Floats | None = None,
+        near: Curvature | None = None,  # a new Hessian is cheap here
+    ) -> Solved:
+        size, (weights, lambdas) = starts.shape[-1], penalties
+        starts = np.broadcast_to(starts, (len(weightings), size))
+        points = np.empty((len(weightings), len(lambdas), size))
+        guide = np.empty((0, size)) if guide is None else np.ascontiguousarray(guide)
+        all_rows = [self.rows(weighting) for weighting in weightings]
+
+        def follow(place: int, start: Floats, tolerance: float) -> bool:
+            working = (start[: len(weights)] != 0.0) | (lambdas[0] * weights == 0.0)
+            order = np.argsort(~working, kind="stable")
+            lipschitz = self._inflation(weightings[place]) / 4
+            failures = follow_path(
+                all_rows[place],
+                self.expansion_at(start),
+                Screen(order, np.empty(size), np.empty_like(weights), lipschitz),
+                int(np.count_nonzero(working)),
+                weights,
+                np.ascontiguousarray(lambdas),
+                tolerance,
+                guide,
+                points[place],
+                np.empty((3, size)),
+            )
+            return failures == 0
+
+        def solve_one(place: int) -> bool:
+            if tolerance >= ROUGH_TOLERANCE:
+                return follow(place, starts[place], tolerance)
+            follow(place, starts[place], ROUGH_TOLERANCE)  # most of the way in single precision
+            return follow(place, points[place, 0], tolerance)
+
+        converged = self._workers.map(solve_one, range(len(weightings)), "Solving")
+        return Solved(points, np.array(converged))
+
+    def curvature(self, weighting: Weighting, point: Floats) -> Curvature:
+        expansion, terms = self.expansion_at(point), np.arange(len(self._exact[0]))
+        expand(self.rows(weighting), expansion, terms, terms, True, False)
+        gradient, _, cross, blocks = expansion.derivatives
+        return Curvature(
+            point, gradient, blocks, cross, expansion.coupling, expansion.reduced.hessian
+        )
+
+    def losses(
+        self, weighting: Weighting, points: Floats, cap: float = np.inf, rough: bool = False
+    ) -> Floats:
+        (x, z, sign), weights = self._rough if rough else self._exact, weighting.patterns
+        present = np.flatnonzero(weights)
+        if padded(len(present)) < len(weights) / 2:  # as held-out rows are: worth gathering
+            chosen = np.resize(present, padded(len(present)))
+            weights = np.where(np.arange(len(chosen)) < len(present), weights[chosen], 0.0)
+            source, x = x, aligned_empty(*x.shape[:2], len(chosen), dtype=x.dtype)
+            for k in np.flatnonzero(points[:, : len(x)].any(axis=0)):
+                source[k].take(chosen, axis=1, out=x[k], mode="clip")
+            z, sign = z.take(chosen, axis=1), sign.take(chosen, axis=1)
+        values, cells = np.empty(len(points)), _cells(x, z, sign, weights, weighting.responses)
+        fill_losses(cells, np.ascontiguousarray(points), cap, np.empty(len(x), np.int64), values)
+        return values
+
+    def expansion_at(self, point: Floats) -> Expansion:
+        (n_terms, p, _), q = self._exact[0].shape, len(self._patterns.z)
+        square, wide, blocks = (n_terms, n_terms), (n_terms, p * q), (p, q, q)
+        return Expansion(
+            point=point.copy(),
+            hessian_point=np.empty_like(point),
+            derivatives=Derivatives(
+                gradient=np.empty_like(point),
+                terms=np.empty(square),
+                cross=np.empty(wide),
+                blocks=np.empty(blocks),
+            ),
+            block_factors=np.empty(blocks),
+            coupling=np.empty(wide),
+            own_step=np.empty(p * q),
+            reduced=Quadratic(
+                hessian=np.empty(square),
+                gradient=np.empty(n_terms),
+                factor=np.empty(square),
+                factored=np.full(n_terms + 1, -1),
+                scratch=np.empty((3, n_terms)),
+            ),
+        )
+
+    def _inflation(self, weighting: Weighting) -> float:
+        """The most that a pattern outweighs its share in the data that scaled x."""
+        return float((weighting.patterns / np.maximum(self._patterns.shares, 1e-300)).max())
+
+
+def _aligned(values: Floats, dtype: type) -> Floats:
+    array = aligned_empty(*values.shape, dtype=dtype)
+    array[:] = values
+    return array
+
+
+def _cells(x: Floats, z: Floats, sign: Floats, by_row: Floats, by_response: Floats) -> Cells:
+    """They own scratch space, so use them on one thread at a time."""
+    scratch = aligned_empty(3, TILE, dtype=x.dtype)
+    return Cells(x, z, sign, by_row.astype(x.dtype, copy=False), by_response, scratch)
