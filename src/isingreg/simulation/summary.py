@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-KEYS = ("p", "n", "K", "variant", "preset", "tuning", "estimator")
+KEYS = ("p", "n", "K", "variant", "preset", "tuning", "estimator", "term")
 METRICS = (
     "mse_alpha_x1000",
     "mse_theta",
@@ -14,6 +14,17 @@ METRICS = (
     "width",
     "false_rejections",
 )
+EVIDENCE_METRICS = (
+    "truth",
+    "coverage",
+    "plain_coverage",
+    "significant",
+    "bias",
+    "width",
+    "widening",
+    "headline",
+    "reversal_notice",
+)
 PUBLISHED_METRICS = METRICS[:4]
 PUBLISHED_ORDER = ("oracle", "regularized", "lasso", "unregularized")
 
@@ -21,8 +32,9 @@ PUBLISHED_ORDER = ("oracle", "regularized", "lasso", "unregularized")
 def summarize(records: pd.DataFrame) -> pd.DataFrame:
     """`replicates` counts all of them. The means leave out the `failed` ones."""
     keys = [key for key in KEYS if key in records]
+    metrics = EVIDENCE_METRICS if "term" in keys else METRICS
     records = records.reindex(
-        columns=[*keys, "replicate", "failed", "constant_responses", *METRICS]
+        columns=[*keys, "replicate", "failed", "constant_responses", *metrics]
     )
     # In one order, so that the batch size cannot change the last digits.
     groups = records.sort_values(["p", "n", "K", "replicate"], kind="stable").groupby(
@@ -35,7 +47,7 @@ def summarize(records: pd.DataFrame) -> pd.DataFrame:
             lambda counts: (counts > 0).sum()
         ),
     }
-    values = groups[list(METRICS)]
+    values = groups[list(metrics)]
     return pd.concat(
         [values.mean(), pd.DataFrame(counts), values.sem().add_suffix("_se")], axis=1
     ).reset_index()

@@ -23,6 +23,8 @@ FIT_FILES = (
 TABLE_FORMATS = ("csv", "md", "tex")
 FIGURE_FORMATS = ("png", "pdf")
 STUDY_FIGURES = (
+    "evidence",
+    "moderation",
     "forest",
     "network",
     "path",
@@ -34,4 +36,32 @@ STUDY_FIGURES = (
     "responses",
 )
 SIMULATION_FIGURES = ("error_by_n", "error_by_p", "coverage")
-MAIN_TABLES = ("table1", "table2", "disagreements", "default", "coverage", "tuning", "failures")
+MAIN_TABLES = (
+    "table1",
+    "table2",
+    "disagreements",
+    "cut_paths",
+    "default",
+    "coverage",
+    "tuning",
+    "failures",
+)
+# These experiments have three terms of their own, and share the table "evidence".
+EVIDENCE_EXPERIMENTS = (
+    "exact",
+    "constant",
+    "noise",
+    "relatives",
+    "factors",
+    "fewgroups",
+    "unequal",
+    "slopes",
+    "gaps",
+    "independent",
+)
+
+
+def table_names(experiments: list[str]) -> list[str]:
+    """The simulation's tables. An experiment has one under its own name, unless said above."""
+    special = {"main": MAIN_TABLES} | dict.fromkeys(EVIDENCE_EXPERIMENTS, ("evidence",))
+    return list(dict.fromkeys(x for name in experiments for x in special.get(name, (name,))))
