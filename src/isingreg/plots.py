@@ -10,6 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 from isingreg.model.estimator import IsingSimilarityRegression
 from isingreg.report.figures import estimates
 from isingreg.report.figures.canvas import label
+from isingreg.report.figures.fonts import lend_fonts
 
 __all__ = ["plot_coefficients", "plot_cv", "plot_interactions", "plot_path"]
 
@@ -21,14 +22,19 @@ def _axes(model: IsingSimilarityRegression, ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1] if ax is None else ax
 
 
+def _with_fonts(ax: Axes) -> Axes:
+    lend_fonts(ax)
+    return ax
+
+
 def plot_coefficients(model: IsingSimilarityRegression, ax: Axes | None = None) -> Axes:
     """A forest plot of both estimates, with their intervals."""
-    return estimates.draw_forest(_axes(model, ax), model.summary())
+    return _with_fonts(estimates.draw_forest(_axes(model, ax), model.summary()))
 
 
 def plot_path(model: IsingSimilarityRegression, ax: Axes | None = None) -> Axes:
     """Each coefficient against lambda."""
-    return estimates.draw_path(_axes(model, ax), model.path_, model.lambda_)
+    return _with_fonts(estimates.draw_path(_axes(model, ax), model.path_, model.lambda_))
 
 
 def plot_cv(model: IsingSimilarityRegression, ax: Axes | None = None) -> Axes:
@@ -46,4 +52,4 @@ def plot_interactions(model: IsingSimilarityRegression, ax: Axes | None = None) 
     if len(names) <= MOST_TICKS:
         ax.set_xticks(range(len(names)), names, rotation=90, fontsize=7)
         ax.set_yticks(range(len(names)), names, fontsize=7)
-    return ax
+    return _with_fonts(ax)

@@ -1,13 +1,18 @@
 """What a fit found and how, in plain words. Every number comes from the results."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from isingreg.messages import counted
+from isingreg.report.evidence_tables import LEVEL, parts_of, ranked
+from isingreg.report.labels import in_sentence, readable
 from isingreg.report.tables import number
 from isingreg.store.results import FitResult
 
 MOST_NAMED = 8
+LARGE_WIDENING = 1.3
 PENALTIES = {
     "adaptive": "an adaptive lasso penalty",
     "lasso": "a lasso penalty",
@@ -28,37 +33,88 @@ def in_words(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def headline(result: FitResult) -> str:
-    """Rests on the unpenalized intervals, the clearest evidence first."""
-    table = result.coefficients
-    table = table.iloc[
-        np.argsort(
-            -(table["full_estimate"] / table["full_std_error"]).abs().to_numpy(), kind="stable"
-        )
-    ]
-    sentences = []
-    if together := list(table.index[table["full_ci_low"] > 0]):
-        sentences.append(f"Responses move together when they are linked by {in_words(together)}.")
-    if apart := list(table.index[table["full_ci_high"] < 0]):
-        sentences.append(f"Other things equal, a link by {in_words(apart)} goes with moving apart.")
-    if infinite := list(table.index[np.isinf(table["full_estimate"])]):
-        sentences.append(
-            f"The effect of {in_words(infinite)} has no finite estimate: see the warnings."
-        )
+def headline(result: FitResult, name: Callable[[str], str] | None = None) -> str:
+    """Names only the terms with an adjusted p-value under 0.05, the strongest first."""
+    if result.evidence.empty:
+        return "These data allow no evidence table, so no similarity is named: see the notes."
+    table, name = ranked(result), name or in_sentence(result)
+    plain = table[~table["is_twin"]]
+    together, apart = (
+        in_words(list(map(name, plain.index[plain["holds"] & side])))
+        for side in (plain["estimate"] > 0, plain["estimate"] < 0)
+    )
+    sentences = [f"Responses move together when they are linked by {together}."] * bool(together)
+    sentences += [f"Other things equal, a link by {apart} goes with moving apart."] * bool(apart)
+    if differences := _differences(result, name):
+        unclear = [f"No similarity has a clear effect {_reference_rows(result, name)}."]
+        return " ".join([*(sentences or unclear), *differences])
+    return " ".join(sentences) or (
+        f"No similarity has a clear effect: none has an adjusted p-value under {LEVEL}."
+    )
+
+
+def _reference_rows(result: FitResult, name: Callable[[str], str]) -> str:
+    """Where a plain term's row applies, in a fit with moderators."""
+    firsts = result.details["moderation"].drop_duplicates("moderator")
+    settings = zip(firsts["moderator"], firsts["level"], firsts["value"].isna(), strict=True)
+    return "where " + in_words(
+        [f"{name(z)} is {level if is_level else 'average'}" for z, level, is_level in settings]
+    )
+
+
+def _differences(result: FitResult, name: Callable[[str], str]) -> list[str]:
+    table, sentences = ranked(result), []
+    for twin, estimate in table["estimate"][table["is_twin"] & table["holds"]].items():
+        term, moderator, level = parts_of(result, twin)
+        if level is None:
+            change = f"{'rises' if estimate > 0 else 'falls'} with {name(moderator)}"
+        else:
+            effects = result.details["moderation"]
+            first = effects["level"][effects["moderator"] == moderator].iloc[0]
+            side = "higher" if estimate > 0 else "lower"
+            change = f"is {side} where {name(moderator)} is {level} than where it is {first}"
+        sentences.append(f"The effect of {name(term)} {change}.")
+    return sentences[:MOST_NAMED]
+
+
+def moderation(result: FitResult, name: Callable[[str], str] | None = None) -> str:
+    """Which differences hold, or nothing without moderators."""
+    if result.details["moderation"].empty:
+        return ""
+    name = name or in_sentence(result)
+    moderators = in_words(list(map(name, result.details["moderation"]["moderator"].unique())))
+    differences = _differences(result, name)
+    rest = f"No {'other ' * bool(differences)}effect clearly differs by {moderators}."
+    plain = f"A plain term's row gives its effect {_reference_rows(result, name)}."
+    return " ".join([*differences, rest, plain])
+
+
+def widening(result: FitResult) -> str:
+    """What the widening means for these data."""
+    if result.evidence.empty or np.isnan(typical := result.evidence["widening"].median()):
+        return ""
+    if typical < LARGE_WIDENING:
+        return f"The intervals are about {typical:.1f} times as wide as sampling error alone."
     return (
-        " ".join(sentences) or "No similarity has a clear effect: every 95% interval includes zero."
+        f"The intervals are widened about {typical:.1f} times: pairs of responses go together in"
+        " ways that no term explains, so a term can pick up an effect by chance, and more rows"
+        " would not cure that."
     )
 
 
-def support(result: FitResult) -> str:
+def support(result: FitResult, name: Callable[[str], str] | None = None) -> str:
     table, info = result.coefficients, result.info
-    kept = list(table.index[table["estimate"] != 0])
-    data = f"The data have {counted(info['n'], 'row')} and {counted(info['p'], 'response')}."
-    selection = (
-        f"The fit keeps {len(kept)} of"
-        f" {counted(len(table), 'term')}{': ' * bool(kept)}{in_words(kept)}."
+    kept = list(map(name or in_sentence(result), table.index[table["estimate"] != 0]))
+    return (
+        f"The paper's method keeps {len(kept)} of {counted(len(table), 'term')}"
+        f"{': ' * bool(kept)}{in_words(kept)}. Its pseudo-R\N{SUPERSCRIPT TWO} is"
+        f" {info['pseudo_r2']:.2f}."
     )
-    return f"{data} {selection} Its pseudo-R\N{SUPERSCRIPT TWO} is {info['pseudo_r2']:.2f}."
+
+
+def size(result: FitResult) -> str:
+    rows, responses = counted(result.info["n"], "row"), counted(result.info["p"], "response")
+    return f"The data have {rows} and {responses}."
 
 
 def held_out(result: FitResult) -> str:
@@ -84,32 +140,36 @@ def methods(result: FitResult) -> str:
     sentences = [text + "."]
     if settings["preset"]:
         sentences.append("The penalty weights, grid and folds follow the paper's use of glmnet.")
-    if info["covariates"]:
-        sentences.append(f"Each response has its own slopes on {in_words(info['covariates'])}.")
+    if covariates := list(map(readable(result), info["covariates"])):
+        sentences.append(f"Each response has its own slopes on {in_words(covariates)}.")
     unit = "group" if "groups" in settings["use"] else "row"
     sentences.append(
-        f"Intervals are sandwich intervals, clustered by {unit}. The software was isingreg"
-        f" {info['versions']['isingreg']}, with seed {settings['seed']}; its optimality residual"
-        f" was {info['optimality_residual']:.0e}."
+        f"The paper's intervals are sandwich intervals, clustered by {unit}. The evidence is from"
+        " an unpenalized fit with a baseline pull between all responses. Its estimates are"
+        f" bias-corrected, its errors are jackknifed over blocks of {unit}s and widened for the"
+        " pairs that the terms do not explain, and its p-values are adjusted by Holm's method. The"
+        f" software was isingreg {info['versions']['isingreg']}, with seed {settings['seed']}; its"
+        f" optimality residual was {info['optimality_residual']:.0e}."
     )
     return " ".join(sentences)
 
 
 def comparison_notes(name: str, result: FitResult) -> str:
     settings = result.info["settings"]
+    covariates = ", ".join(map(readable(result), result.info["covariates"]))
     traits = [
         PENALTIES[settings["penalty"]],
         *(["the paper's preset"] if settings["preset"] else []),
-        *([f"only {in_words(settings['terms'])}"] if settings["terms"] else []),
-        *(["intervals clustered by group"] if "groups" in settings["use"] else []),
         *(
-            [f"slopes on {', '.join(result.info['covariates'])}"]
-            if result.info["covariates"]
+            [f"only {in_words(list(map(in_sentence(result), settings['terms'])))}"]
+            if settings["terms"]
             else []
         ),
+        *(["intervals clustered by group"] if "groups" in settings["use"] else []),
+        *([f"slopes on {covariates}"] if covariates else []),
         *(["blanks imputed by the model"] if "blanks" in settings["use"] else []),
     ]
     caveat = " Abstaining may not be random, so read this fit as a sensitivity check." * (
         "blanks" in settings["use"]
     )
-    return f"{name}: {'; '.join(traits)}. Log PL {result.info['log_pl']:,.2f}.{caveat}"
+    return f"{name}: {'; '.join(traits)}. {headline(result)}{caveat}"

@@ -1,11 +1,12 @@
 """The tables of a study and its fits."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
 from isingreg.messages import counted
-from isingreg.report.tables import Table, interval, number, plain_table
+from isingreg.report.labels import QUANTITIES, readable
+from isingreg.report.tables import Table, interval, number, p_value, plain_table
 from isingreg.store.results import FitResult
 from isingreg.store.study import Study
 
@@ -21,27 +22,28 @@ def with_intervals(table: pd.DataFrame, prefix: str = "") -> list[str]:
     return [f"{number(estimate)} {bounds}".strip() for estimate, bounds in pairs]
 
 
-def coefficient_table(result: FitResult) -> Table:
+def coefficient_table(result: FitResult, name: Callable[[str], str] | None = None) -> Table:
     table = result.coefficients
     shown = {
-        "Term": table.index,
+        "Term": table.index.map(name or readable(result)),
         "Kind": [result.info["kinds"][term] for term in table.index],
         "Penalized": with_intervals(table),
         "Unpenalized": with_intervals(table, "full_"),
-        "p-value": [
-            "<0.001" if value < 0.001 else number(value) for value in table["full_p_value"]
-        ],
+        "p-value": list(map(p_value, table["full_p_value"])),
     }
-    caption = "Estimates with 95% sandwich intervals. A penalized estimate of 0 is a dropped term."
+    caption = (
+        "The paper's estimates. Their 95% sandwich intervals assume that the model is exact. A"
+        " penalized estimate of 0 is a dropped term."
+    )
     return Table(caption, pd.DataFrame(shown), table)
 
 
-def bootstrap_table(result: FitResult) -> Table | None:
+def bootstrap_table(result: FitResult, name: Callable[[str], str] | None = None) -> Table | None:
     table = result.details["bootstrap"]
     if table.empty:
         return None
     shown = {
-        "Term": table["term"],
+        "Term": table["term"].map(name or readable(result)),
         "Kept": table["kept_share"].map("{:.0%}".format),
         "Penalized": intervals(table),
         "Unpenalized": intervals(table, "full_"),
@@ -55,26 +57,28 @@ def bootstrap_table(result: FitResult) -> Table | None:
 
 
 def comparison_table(fits: Mapping[str, FitResult]) -> Table:
-    """Two rows for each term of each fit would be long, so each fit is a column."""
-    terms = list(dict.fromkeys(term for fit in fits.values() for term in fit.coefficients.index))
-    blocks = [
-        pd.DataFrame(
-            {"Estimate": estimate, "Term": terms}
-            | {
-                name: (
-                    pd.Series(with_intervals(fit.coefficients, prefix), fit.coefficients.index)
-                    .reindex(terms, fill_value="")
-                    .to_numpy()
-                )
-                for name, fit in fits.items()
-            }
-        )
-        for estimate, prefix in (("penalized", ""), ("unpenalized", "full_"))
-    ]
-    data = pd.concat(
-        {name: fit.coefficients for name, fit in fits.items()}, names=["fit"]
-    ).reset_index()
-    return Table("The fits side by side, with 95% intervals.", pd.concat(blocks), data)
+    """Each fit is a column."""
+    cells: dict[tuple[str, str], dict[str, str]] = {}
+    for estimate, prefix in (("evidence", ""), ("penalized", ""), ("unpenalized", "full_")):
+        for name, fit in fits.items():
+            table = fit.evidence if estimate == "evidence" else fit.coefficients
+            texts = with_intervals(table, prefix) if len(table) else []
+            for term, text in zip(map(readable(fit), table.index), texts, strict=True):
+                cells.setdefault((estimate, term), {})[name] = text
+    blocks = [[*row, *(texts.get(name, "") for name in fits)] for row, texts in cells.items()]
+    shown = pd.DataFrame(
+        blocks, columns=["Estimate", "Term", *(name.replace("_", " ") for name in fits)]
+    )
+    data = pd.concat({name: fit.coefficients for name, fit in fits.items()}, names=["fit"])
+    return Table("The fits side by side, with 95% intervals.", shown, data.reset_index())
+
+
+def reading_table(result: FitResult) -> Table | None:
+    if not result.info["reading"]:
+        return None
+    record = pd.DataFrame(result.info["reading"])[["file", "decision", "value", "reason", "flag"]]
+    headers = ["File", "Decision", "Value", "Reason", "To overrule it"]
+    return plain_table("How the files were read.", record, headers)
 
 
 def worst_pairs_table(result: FitResult) -> Table:
@@ -82,7 +86,8 @@ def worst_pairs_table(result: FitResult) -> Table:
         "The pairs that the similarities explain worst, with their correlations. A positive score:"
         " they agree more than the model expects. No response is listed more than twice."
     )
-    return plain_table(caption, result.details["worst_pairs"])
+    headers = ["Response", "With", "Observed correlation", "Simulated correlation", "Score"]
+    return plain_table(caption, result.details["worst_pairs"], headers)
 
 
 def conditions_table(result: FitResult) -> Table:
@@ -90,14 +95,14 @@ def conditions_table(result: FitResult) -> Table:
         "Sample versions of the paper's Conditions 1 to 3. The theory wants the smallest eigenvalue"
         " away from 0, the next two bounded, and irrepresentability below 1."
     )
-    return plain_table(caption, result.details["conditions"])
+    return plain_table(caption, result.details["conditions"].replace({"quantity": QUANTITIES}))
 
 
 def description_table(study: Study, kinds: Mapping[str, str]) -> Table:
     responses = study.responses
     rows = [
         ("Rows", len(responses), f"{len(responses.drop_duplicates()):,} distinct"),
-        ("Responses", responses.shape[1], f"{int(responses.sum().sum()):,} cells are 1"),
+        ("Responses", responses.shape[1], f"{int((responses == 1).sum().sum()):,} cells are 1"),
     ]
     if study.groups is not None:
         rows.append(
@@ -107,7 +112,13 @@ def description_table(study: Study, kinds: Mapping[str, str]) -> Table:
         rows += study.cleaning.fillna("").itertuples(index=False, name=None)
     for name, column in study.attributes.items():
         known = column[column.notna() & (column != "")]
-        rows.append((f"Attribute {name}", len(known), _describe(known, kinds.get(name))))
+        rows.append(
+            (
+                study.labels.get(name, f"Attribute {name}"),
+                len(known),
+                _describe(known, kinds.get(name)),
+            )
+        )
     return plain_table(
         "The data. An attribute's count is the responses that have a value.",
         pd.DataFrame(rows, columns=["item", "count", "detail"]),

@@ -3,17 +3,18 @@ reports/README.md.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from isingreg.report import findings
-from isingreg.report.paper import figure_by_figure, table_three, with_published
+from isingreg.report.evidence_tables import placebo_table, ranked
+from isingreg.report.labels import in_sentence
+from isingreg.report.paper import accounted_for, table_three
 from isingreg.report.simulation_tables import interval_rows, simulation_tables
 from isingreg.report.tables import Table, interval, plain_table
-from isingreg.simulation.summary import by_cross_validation
 from isingreg.store.plain import read_csv, read_json
 from isingreg.store.results import FitResult, read_result
 
@@ -23,6 +24,7 @@ PUBLISHED_TWEETS = (0.083, 0.080, 0.087)
 PUBLISHED_CUT = 0.1297
 
 FURTHER_TABLES = {
+    "moderators": "Moderators",
     "default": "The default settings",
     "tuning": "Tuning rules",
     "terms": "The number of similarities",
@@ -43,6 +45,8 @@ class Contents:
     studies: Mapping[str, Mapping[str, Any]]  # each one's config
     experiments: list[str]
     skipped: Mapping[str, str]  # why, by study
+    placebos: bool = False
+    series: list[str] = field(default_factory=list)
 
 
 def overview(folder: Path, contents: Contents) -> dict[str, Any]:
@@ -55,7 +59,7 @@ def overview(folder: Path, contents: Contents) -> dict[str, Any]:
     tables = simulation_tables(summaries)
     rows: list[Row] = []
     verdicts: list[str] = []
-    figures: dict[str, str] = {}
+    figures = {f"{name}/evidence": f"{name}/figures/evidence.png" for name in results}
 
     senate = next(
         (name for name, entry in contents.studies.items() if entry["source"] == "paper_senate"),
@@ -63,13 +67,16 @@ def overview(folder: Path, contents: Contents) -> dict[str, Any]:
     )
     if senate:
         tables["table3"] = table_three(results[senate])
-        verdicts.append(_senate_verdict(tables["table3"]))
+        verdicts.append(_senate_verdict(tables["table3"], results[senate]))
         rows += _senate_rows(
             folder / senate, results[senate], tables["table3"], contents.studies[senate]
         )
         figures["figure1"] = f"{senate}/figure1.png"
+    if contents.placebos:
+        tables["placebos"] = placebo_table(read_csv(folder / "simulation/placebos.csv"))
+        verdicts.append(_placebo_verdict(tables["placebos"].data))
     if "main" in summaries:
-        compared = figure_by_figure(with_published(by_cross_validation(summaries["main"], "paper")))
+        compared = accounted_for(summaries["main"])
         verdicts += _simulation_verdicts(compared, summaries["main"])
         rows = _simulation_rows(compared) + rows
         figures |= {
@@ -79,14 +86,15 @@ def overview(folder: Path, contents: Contents) -> dict[str, Any]:
 
     scorecard = pd.DataFrame(rows, columns=["item", "published", "reproduced", "difference"])
     return {
-        "title": "Ising similarity regression: the paper again",
+        "title": "Ising similarity regression: the paper, and what holds",
         "verdicts": verdicts,
         "scorecard": (
             plain_table("Each table and figure of the paper.", scorecard) if rows else None
         ),
-        "studies": {
-            name: f"{findings.headline(fit)} {findings.support(fit)}"
-            for name, fit in results.items()
+        "studies": {name: findings.headline(fit) for name, fit in results.items()},
+        "series": {
+            name: (folder / name / "findings.md").read_text(encoding="utf-8")
+            for name in contents.series
         },
         "skipped": contents.skipped,
         "tables": tables,
@@ -99,14 +107,36 @@ def _same_terms(table: Table) -> bool:
     return bool(((table.data["estimate"] != 0) == (table.data["published_estimate"] != 0)).all())
 
 
-def _senate_verdict(table: Table) -> str:
+def _range(shares: pd.Series) -> str:
+    return " to ".join(dict.fromkeys(map("{:.0%}".format, shares.agg(["min", "max"]))))
+
+
+def _placebo_verdict(summary: pd.DataFrame) -> str:
+    studies = summary[summary["kind"] == "all"]
+    return (
+        f"Of {studies['placebos'].max():,} random attributes added to each real study, the evidence"
+        f" calls {_range(studies['evidence'])} significant. The paper's intervals call"
+        f" {_range(studies['penalized'])}, and the unpenalized ones"
+        f" {_range(studies['unpenalized'])}."
+    )
+
+
+def _senate_verdict(table: Table, result: FitResult) -> str:
     kept, largest = (table.data["estimate"] != 0).sum(), table.data["difference"].abs().max()
     terms = (
         f"the paper's {kept} terms"
         if _same_terms(table)
         else f"{kept} terms, not the same as the paper's"
     )
-    return f"The Senate fit keeps {terms}, with estimates within {largest:.3f} of Table 3."
+    evidence = ranked(result)
+    holding = [
+        term for term in evidence.index[evidence["holds"]] if table.data["estimate"].get(term)
+    ]
+    survivors = findings.in_words(list(map(in_sentence(result), holding))) or "none"
+    return (
+        f"The Senate fit keeps {terms}, with estimates within {largest:.3f} of Table 3. Of these,"
+        f" the evidence supports {survivors}."
+    )
 
 
 def _senate_rows(
@@ -173,18 +203,18 @@ def _simulation_rows(compared: pd.DataFrame) -> list[Row]:
 
 
 def _simulation_verdicts(compared: pd.DataFrame, main: pd.DataFrame) -> list[str]:
-    coverage = interval_rows(main).groupby("intervals")["coverage"].agg(["min", "max"])
-    papers, unpenalized = (
-        " to ".join(map("{:.0%}".format, coverage.loc[name])) for name in ("paper's", "unpenalized")
-    )
+    coverage = interval_rows(main).groupby("intervals")["coverage"]
+    papers, unpenalized = (_range(coverage.get_group(name)) for name in ("paper's", "unpenalized"))
+    regained = ~compared["agrees"] & compared["agrees_when_cut"]
     return [
         (
             f"With {main['replicates'].max():,} replicates a cell, {compared['agrees'].sum()} of"
             f" {len(compared)} figures in Tables 1 and 2 agree with the paper within Monte Carlo"
-            " error."
+            f" error, and {regained.sum()} more when constant responses are treated as glmnet"
+            " treats them."
         ),
         (
-            f"The paper's 95% intervals cover the truth {papers} of the time, depending on the"
-            f" cell; those of the unpenalized fit cover it {unpenalized} of the time."
+            f"On the paper's design, where the model is exact, its 95% intervals cover the truth"
+            f" {papers} of the time, and those of the unpenalized fit {unpenalized}."
         ),
     ]

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from isingreg.report.fit_tables import with_intervals
+from isingreg.report.labels import QUANTITIES, readable
 from isingreg.report.tables import Table, number, plain_table
-from isingreg.simulation.summary import PUBLISHED_METRICS
+from isingreg.simulation.summary import PUBLISHED_METRICS, by_cross_validation
 from isingreg.store.results import FitResult
 
 PUBLISHED = Path(__file__).parent / "published"
@@ -22,7 +23,7 @@ def table_three(senate: FitResult) -> Table:
     data = senate.coefficients[list(published.columns)].join(published.add_prefix("published_"))
     data["difference"] = data["estimate"] - data["published_estimate"]
     shown = {
-        "Term": data.index,
+        "Term": data.index.map(readable(senate)),
         "Published": with_intervals(data, "published_"),
         "Reproduced": with_intervals(data),
         "Difference": data["difference"].round(3).map(number).to_numpy(),
@@ -54,28 +55,42 @@ def figure_by_figure(compared: pd.DataFrame) -> pd.DataFrame:
         part = rows[["p", "n", "estimator"]].assign(
             figure=metric, published=theirs, ours=ours, allowed=allowed
         )
-        parts.append(
-            part.assign(agrees=(ours - theirs).abs() <= allowed, cause=_causes(rows, metric))
-        )
+        constant = rows["with_constant_responses"] > 0
+        parts.append(part.assign(agrees=(ours - theirs).abs() <= allowed, constant=constant))
     return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
 
-def _causes(rows: pd.DataFrame, metric: str) -> np.ndarray:
-    """docs/simulation.md explains each."""
-    constant = (metric == "mse_theta") & (rows["with_constant_responses"] > 0)
-    few_rows = (
-        rows["estimator"].isin(["regularized", "lasso"]) & (rows["n"] == 50) & (rows["p"] >= 50)
+def accounted_for(main: pd.DataFrame) -> pd.DataFrame:
+    """Each published figure, against ours with whole paths and with paths cut as glmnet's were."""
+    whole, cut = (
+        figure_by_figure(with_published(by_cross_validation(main, preset)))
+        for preset in ("paper", "cut")
     )
-    return np.select(
-        [constant, few_rows], ["constant responses", "penalized fit at n = 50"], "unknown"
-    )
+    figures = whole.assign(cut=cut["ours"], agrees_when_cut=cut["agrees"])
+    closer = (cut["ours"] - cut["published"]).abs() < (whole["ours"] - whole["published"]).abs()
+    is_theta, constant = whole["figure"] == "mse_theta", figures.pop("constant")
+    causes = {
+        "": whole["agrees"],
+        "constant main effects: comes back": constant & is_theta & cut["agrees"],
+        "constant main effects: comes closer": constant & is_theta & closer,
+        "path cut short: comes back": constant & cut["agrees"],
+        "path cut short: comes closer": constant & closer,
+    }
+    return figures.assign(cause=np.select(list(causes.values()), list(causes), "unexplained"))
 
 
-def disagreement_table(compared: pd.DataFrame) -> Table:
-    figures = figure_by_figure(compared)
+def disagreement_table(figures: pd.DataFrame) -> Table:
     caption = (
         f"The {(~figures['agrees']).sum()} of {len(figures)} published figures that differ from"
         f" ours by more than is allowed: {STANDARD_ERRORS} Monte Carlo errors, theirs and ours,"
-        " plus rounding."
+        ' plus rounding. "Cut" is ours with constant responses treated as glmnet treats them.'
     )
-    return plain_table(caption, figures[~figures["agrees"]].drop(columns="agrees"))
+    data = figures[~figures["agrees"]].drop(columns=["agrees", "agrees_when_cut"])
+    return Table(caption, plain_table(caption, data.replace({"figure": QUANTITIES})).shown, data)
+
+
+def cause_table(figures: pd.DataFrame) -> Table:
+    outcomes = figures["cause"].mask(figures["agrees"], "agrees either way")
+    outcomes = outcomes.mask(figures["agrees"] & ~figures["agrees_when_cut"], "agrees only uncut")
+    counts = outcomes.value_counts().sort_index().rename_axis("outcome").reset_index(name="figures")
+    return plain_table("The published figures, when our paths are cut as glmnet's were.", counts)

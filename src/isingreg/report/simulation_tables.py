@@ -4,21 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from isingreg.report.paper import disagreement_table, with_published
+from isingreg.report.coverage_tables import coverage_table, moderator_table
+from isingreg.report.labels import QUANTITIES
+from isingreg.report.paper import accounted_for, cause_table, disagreement_table, with_published
 from isingreg.report.tables import Table, plain_table
 from isingreg.simulation.summary import by_cross_validation
+from isingreg.store.layout import EVIDENCE_EXPERIMENTS
 
-NAMES = {
-    "mse_alpha_x1000": "1000 MSE alpha",
-    "mse_nonzero_x1000": "1000 MSE non-zero alpha",
-    "mse_theta": "MSE theta",
-    "tpr": "TPR",
-    "fpr": "FPR",
-    "frobenius": "Frobenius error",
-    "coverage": "Coverage",
-    "width": "Width",
-    "false_rejections": "False rejections",
-}
 INTERVALS = {
     ("both", "unregularized"): "unpenalized",
     ("paper", "regularized"): "paper's",
@@ -71,7 +63,7 @@ def _table(
 ) -> Table:
     """With `across`, each of its values gets a column for each metric."""
     index = [*keys, across] if across else list(keys)
-    shown = pd.DataFrame({NAMES[metric]: _cells(rows, metric) for metric in metrics})
+    shown = pd.DataFrame({QUANTITIES[metric]: _cells(rows, metric) for metric in metrics})
     shown = shown.set_axis(pd.MultiIndex.from_frame(rows[index]))
     if across:
         blocks = {level: shown.xs(level, level=across) for level in rows[across].unique()}
@@ -104,13 +96,17 @@ def interval_rows(main: pd.DataFrame) -> pd.DataFrame:
 
 def _main_tables(main: pd.DataFrame) -> dict[str, Table]:
     compared = with_published(by_cross_validation(main, "paper"))
-    default = by_cross_validation(main, "default")
+    default, figures = by_cross_validation(main, "default"), accounted_for(main)
     cell, rates, errors = ("p", "n"), ("tpr", "fpr"), ("mse_alpha_x1000", "mse_theta")
     rules = main[(main["estimator"] == "regularized") & (main["preset"] == "default")]
-    trouble = main.groupby(list(cell)).agg(
-        fits=("replicates", "sum"),
-        failed_fits=("failed", "sum"),
-        replicates_with_constant_responses=("with_constant_responses", "max"),
+    trouble = (
+        main[main["preset"] != "cut"]
+        .groupby(list(cell))
+        .agg(
+            fits=("replicates", "sum"),
+            failed_fits=("failed", "sum"),
+            replicates_with_constant_responses=("with_constant_responses", "max"),
+        )
     )
     return {
         "table1": _table(
@@ -127,7 +123,8 @@ def _main_tables(main: pd.DataFrame) -> dict[str, Table]:
             rates,
             "estimator",
         ),
-        "disagreements": disagreement_table(compared),
+        "disagreements": disagreement_table(figures),
+        "cut_paths": cause_table(figures),
         "default": _table(
             "The default settings, on the same data; Monte Carlo errors in brackets.",
             default[default["tuning"] == "cv"],
@@ -155,11 +152,16 @@ def _main_tables(main: pd.DataFrame) -> dict[str, Table]:
 
 
 def simulation_tables(summaries: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
-    """The tables for these experiments. Each has one under its own name, but "main" has several."""
+    """The tables that `layout.table_names` names for these experiments."""
     tables: dict[str, Table] = {}
+    if evidence := [summaries[name] for name in EVIDENCE_EXPERIMENTS if name in summaries]:
+        tables["evidence"] = coverage_table(pd.concat(evidence, ignore_index=True))
+    if "moderators" in summaries:
+        tables["moderators"] = moderator_table(summaries["moderators"])
+    if "main" in summaries:
+        tables |= _main_tables(summaries["main"])
     for experiment, rows in summaries.items():
-        if experiment == "main":
-            tables |= _main_tables(rows)
+        if experiment not in EXPERIMENT_TABLES:
             continue
         if experiment == "terms":
             rows = by_cross_validation(rows, "default")

@@ -35,6 +35,10 @@ def number(value: float, digits: int = 3) -> str:
     return f"{value:.{digits}f}" if 0.5 * 10**-digits <= abs(value) < 1e6 else f"{value:.1e}"
 
 
+def p_value(value: float) -> str:
+    return "<0.001" if value < 0.001 else number(value)
+
+
 def interval(low: float, high: float) -> str:
     return "" if math.isnan(low) else f"({number(low)}, {number(high)})"
 

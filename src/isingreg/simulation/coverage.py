@@ -24,7 +24,7 @@ def weigh_scenarios(experiment: str, n: int, p: int, rng: np.random.Generator) -
 def _weigh(trial: Trial, rng: np.random.Generator) -> Iterator[Record]:
     """A record for each term, or with a moderator for each twin."""
     plain, scored = fit(trial.data, UNPENALIZED, rng), slice(-len(KINDS), None)
-    shared = {"constant_responses": int(plain.design.constant.sum())}
+    shared: Record = {"constant_responses": int(plain.design.constant.sum())}
     try:
         with collect_notices(quiet=True):
             evidence = weigh_evidence(fit_with_baseline(plain, rng))

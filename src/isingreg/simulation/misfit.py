@@ -18,6 +18,7 @@ from isingreg.model.sampling.gibbs import RowModels, fair_start, run_chains
 KINDS = ("category", "number", "tag")
 ALPHA = np.array([0.15, 0.0, 0.0])
 DIFFERENCE = np.array([0.15, 0.0, 0.0])  # of the second kind of row, where there is one
+USUAL_P = 30
 CONSTANT_PULL = 0.08
 PAIR_NOISE = 0.15
 TAG_NOISE, OTHER_NOISE = 0.3, 0.1
@@ -103,10 +104,12 @@ def _in_unequal_groups(world: _World, n: int) -> Trial:
     return _in_groups(world, np.searchsorted(ends / ends[-1], (np.arange(n) + 0.5) / n))
 
 
-def _with_covariates(world: _World, n: int) -> Trial:
+def _with_covariates(world: _World, n: int, same_pull: bool) -> Trial:
+    """With `same_pull`, a response's relatives together pull on it as hard as they do at p = 30."""
+    alpha = ALPHA * (USUAL_P / world.p if same_pull else 1)
     covariates = world.rng.standard_normal((n, COVARIATES))
     shifts = covariates @ world.rng.normal(0, SLOPE, (COVARIATES, world.p))
-    data, alpha = world.trial(world.models(n, shifts=shifts))
+    data, _ = world.trial(world.models(n, alpha, shifts=shifts))
     return Trial(replace(data, covariates=covariates), alpha)
 
 
@@ -146,7 +149,10 @@ SCENARIOS: dict[str, dict[str, Scenario]] = {
     "factors": {"hidden factors": _with_factors},
     "fewgroups": {"10 groups": lambda world, n: _in_groups(world, np.arange(n) % FEW_GROUPS)},
     "unequal": {"unequal groups": _in_unequal_groups},
-    "slopes": {"8 covariates": _with_covariates},
+    "slopes": {
+        "8 covariates": partial(_with_covariates, same_pull=True),
+        "8 covariates, strong effect": partial(_with_covariates, same_pull=False),
+    },
     "gaps": {"10% blanks and pair noise": _with_blanks},
     "independent": {
         "independent responses": lambda world, n: world.trial(world.models(n, 0 * ALPHA), 0 * ALPHA)

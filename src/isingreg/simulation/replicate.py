@@ -10,6 +10,7 @@ from isingreg.model.data import Data
 from isingreg.model.fitting.fit import UNPENALIZED, Fit, Settings, fit
 from isingreg.model.fitting.tuning import RULES
 from isingreg.model.sampling.draws import paper_chains
+from isingreg.simulation.cut_paths import cut_short, main_effects_as_left
 from isingreg.simulation.metrics import Record, score
 from isingreg.simulation.truth import Truth
 
@@ -42,12 +43,21 @@ def fit_estimators(truth: Truth, n: int, rng: np.random.Generator) -> Iterator[R
             scores[key] = score(fitted, truth)
         return labels | scores[key]
 
+    def as_published(fitted: Fit, estimator: str, tuning: str) -> Record:
+        cut = record(fitted, estimator=estimator, preset="cut", tuning=tuning)
+        misses = main_effects_as_left(fitted) - truth.main_effects
+        return cut if cut["failed"] else cut | {"mse_theta": np.mean(misses**2)}
+
     oracle = replace(first, selected=first.null.refit(truth.alpha != 0))
-    yield record(oracle, estimator="oracle", preset="both", tuning="none")
-    yield record(first, estimator="unregularized", preset="both", tuning="none")
+    for estimator, fitted in (("oracle", oracle), ("unregularized", first)):
+        yield record(fitted, estimator=estimator, preset="both", tuning="none")
+        yield as_published(fitted, estimator, "none")
     for preset in ("paper", "default"):
         for estimator, penalty in ESTIMATORS.items():
             settings = Settings(penalty=penalty, paper=preset == "paper")
-            by_cv = first.penalized(settings, settings.folds(data.groups, rng))
+            folds = settings.folds(data.groups, rng)
+            by_cv = first.penalized(settings, folds)
             for rule in RULES if estimator == "regularized" else ("cv",):
                 yield record(by_cv.tuned(rule), estimator=estimator, preset=preset, tuning=rule)
+            if settings.paper:
+                yield as_published(cut_short(by_cv, folds, rng.spawn(1)[0]), estimator, "cv")

@@ -56,7 +56,8 @@ def summarize(records: pd.DataFrame) -> pd.DataFrame:
 def by_cross_validation(summary: pd.DataFrame, preset: str) -> pd.DataFrame:
     """The paper's four estimators, in its order."""
     rows = summary[
-        summary["preset"].isin([preset, "both"]) & summary["tuning"].isin(["cv", "none"])
+        summary["preset"].isin([preset] if preset == "cut" else [preset, "both"])
+        & summary["tuning"].isin(["cv", "none"])
     ]
     rows = rows.assign(order=rows["estimator"].map(PUBLISHED_ORDER.index)).sort_values(
         ["p", "n", "K", "order"]

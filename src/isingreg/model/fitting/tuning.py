@@ -29,6 +29,6 @@ def _by_criterion(name: str, path: Path) -> int:
             math.comb(penalized.sum(), chosen) for chosen in nonzero[:, penalized].sum(axis=1)
         ]
         costs += 2 * EBIC_GAMMA * np.array(list(map(math.log, models)))
-    # The fit improves along the path, so of steps in a row that cost the same only the last can win.
+    # The fit improves along the path, so in a run of steps that cost the same, the last wins.
     steps = np.flatnonzero(np.diff(costs, append=np.inf))
     return int(steps[np.argmin(costs[steps] - 2 * design.log_pl(path.points[steps]))])

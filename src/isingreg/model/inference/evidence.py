@@ -21,7 +21,7 @@ class Unavailable(Exception):
 
 
 class Evidence(NamedTuple):
-    """Each array is (contrasts, matrices), in the user's units. An infinite estimate has no error."""
+    """Each array is (contrasts, matrices), in the user's units."""
 
     raw_estimate: Floats
     estimate: Floats

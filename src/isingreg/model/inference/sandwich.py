@@ -33,7 +33,7 @@ def standard_errors(solution: Solution) -> Floats:
 
 
 def naive_errors(solution: Solution) -> Floats:
-    """For a fit of all terms, as if all cells were independent. The sandwich's are mostly larger."""
+    """For a fit of all terms, as if all cells were independent. Most true errors are larger."""
     variances = np.diag(np.linalg.inv(solution.curvature.reduced)) / solution.design.n_cells
     return np.sqrt(np.abs(variances)) / solution.design.scale
 

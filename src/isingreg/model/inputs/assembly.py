@@ -164,8 +164,8 @@ def require_enough_pairs(n: int, p: int, n_terms: int) -> None:
     span = min(n, p)
     if n_terms > (most := span * (2 * p - span - 1) // 2):
         raise InputError(
-            f"{n_terms:,} terms cannot be told apart: {counted(n, 'row')} of {p:,} responses bear on"
-            f" at most {most:,}. Use fewer terms, or merge tags into one list."
+            f"{n_terms:,} terms cannot be told apart: {counted(n, 'row')} of {p:,} responses bear"
+            f" on at most {most:,}. Use fewer terms, or merge tags into one list."
         )
 
 

@@ -44,7 +44,7 @@ def _ulimit() -> float:
 
 @cache
 def cgroup_limit(root: Path = Path("/")) -> float:
-    """As containers and cluster jobs have it: the least of this process's groups and their parents."""
+    """As in containers and cluster jobs: the least of this process's groups and their parents."""
     limits = [float("inf")]
     with contextlib.suppress(OSError, ValueError):
         for line in (root / "proc/self/cgroup").read_text().splitlines():

@@ -84,7 +84,7 @@ def _require_variation(name: str, column: pd.Series, groups: Ints) -> None:
     distinct = column.nunique()
     if distinct == 1:
         raise InputError(
-            f"'{name}' has one value in all rows, so the interactions cannot differ by it. Remove it."
+            f"'{name}' has one value in all rows, so no effect can differ by it. Remove it."
         )
     if distinct > 2 and (pd.api.types.is_numeric_dtype(column) or distinct > len(column) / 2):
         return
@@ -92,8 +92,8 @@ def _require_variation(name: str, column: pd.Series, groups: Ints) -> None:
         if len(members) < FEWEST_ROWS or members.nunique() < FEWEST_GROUPS:
             found = counted(len(members), "row") + " in one group" * (len(members) >= FEWEST_ROWS)
             raise InputError(
-                f"The level '{level}' of '{name}' has only {found}: too few rows for interactions of"
-                f" its own. A level needs {FEWEST_ROWS} rows, in at least {FEWEST_GROUPS} groups."
+                f"The level '{level}' of '{name}' has only {found}: too few rows for effects of its"
+                f" own. A level needs {FEWEST_ROWS} rows, in at least {FEWEST_GROUPS} groups."
                 " Merge it with another, or remove its rows."
             )
 

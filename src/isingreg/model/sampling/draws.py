@@ -76,7 +76,7 @@ def sample(
 
 
 def moderated_chains(models: RowModels, rng: np.random.Generator, paper: bool) -> Bools:
-    """A draw for each row. The pilot runs are those of the rows with the most extreme moderators."""
+    """A draw for each row. The rows with the most extreme moderators set the chains' length."""
     n, p = models.fields.shape
     sweeps = max(PAPER_UPDATES // p, 1)
     if not paper and n > 0:

@@ -2,13 +2,16 @@
 
 import io
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
+from unicodedata import east_asian_width
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from isingreg.report.figures.fonts import lend_fonts
 from isingreg.store.atomic import write_bytes
 
 # Okabe and Ito's palette, which color-blind readers can tell apart.
@@ -22,6 +25,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
 )
 COLORS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, "#000000")
 GRAY = "#8A8A8A"
+PARTY_COLORS = {"Democratic": BLUE, "Republican": VERMILION}  # all others are green
 DPI = 130
 LONGEST_LABEL = 30
 
@@ -32,6 +36,12 @@ def label(text: object) -> str:
     if len(shown) > LONGEST_LABEL:
         shown = shown[: LONGEST_LABEL - 1] + "\N{HORIZONTAL ELLIPSIS}"
     return shown.replace("$", r"\$")
+
+
+def label_width(texts: Iterable[object]) -> float:
+    """In inches, with a margin. A Chinese or Japanese letter is two letters wide."""
+    widths = (sum(1 + (east_asian_width(x) in "WF") for x in label(text)) for text in texts)
+    return 0.3 + 0.08 * max(widths)
 
 
 def new_axes(
@@ -57,6 +67,10 @@ def say_instead(ax: Axes, message: str) -> Axes:
     return ax
 
 
+def nothing_but(message: str) -> Figure:
+    return figure_of(say_instead(Figure((7, 1)).add_axes((0, 0, 1, 1)), message))
+
+
 def figure_of(ax: Axes) -> Figure:
     figure = ax.figure
     assert isinstance(figure, Figure)
@@ -73,6 +87,7 @@ def _with_palette(image: Image.Image) -> Image.Image:
 def as_bytes(figure: Figure, kind: str) -> bytes:
     """Without a date, so that the same figure gives the same bytes."""
     buffer = io.BytesIO()
+    lend_fonts(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         if kind == "pdf":

@@ -20,7 +20,7 @@ def draw_forest(ax: Axes, summary: pd.DataFrame) -> Axes:
     shown = forest_terms(summary).replace([np.inf, -np.inf], np.nan)
     places = np.arange(len(shown))
     for prefix, shift, color, marker, name in (
-        ("full_", -0.16, BLUE, "o", "Unpenalized (report these)"),
+        ("full_", -0.16, BLUE, "o", "Unpenalized"),
         ("", 0.16, VERMILION, "D", "Penalized"),
     ):
         ax.hlines(
@@ -42,7 +42,7 @@ def draw_forest(ax: Axes, summary: pd.DataFrame) -> Axes:
         ax.text(0, place, " infinite", va="center", color=BLUE)
     ax.axvline(0, color=GRAY, linewidth=0.8, zorder=0)
     ax.set_yticks(places, [label(term) for term in shown.index], fontsize=9)
-    ax.set(ylim=(len(shown) - 0.4, -0.6), xlabel="Coefficient, with its 95% interval")
+    ax.set(ylim=(len(shown) - 0.4, -0.6), xlabel="Coefficient, with the paper's 95% interval")
     ax.legend(
         loc="lower right",
         bbox_to_anchor=(1, 1),

@@ -6,9 +6,19 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from isingreg.model.arrays import Floats
-from isingreg.report.figures.canvas import BLUE, VERMILION, label, say_instead
+from isingreg.report.figures.canvas import (
+    BLUE,
+    GREEN,
+    PARTY_COLORS,
+    PURPLE,
+    VERMILION,
+    label,
+    label_width,
+    nothing_but,
+)
 
 MOST_NODES = 120
 INK = 60  # full-strength lines that the circle can hold; with more, all get thinner
@@ -29,19 +39,28 @@ def chords(starts: Floats, ends: Floats) -> list[Floats]:
 
 
 def network_figure(
-    pairs: pd.DataFrame, most_pairs: int | None = None, most_nodes: int = MOST_NODES
+    pairs: pd.DataFrame,
+    most_pairs: int | None = None,
+    most_nodes: int = MOST_NODES,
+    parties: pd.Series | None = None,
 ) -> Figure:
     """`pairs` has first, second and interaction, the strongest first."""
+    if pairs.empty:
+        return nothing_but("No term was selected, so there are no interactions.")
     figure = Figure((7, 7))
     ax = figure.add_axes((0, 0, 1, 1))
-    if pairs.empty:
-        figure.set_size_inches(7, 1)
-        say_instead(ax, "No term was selected, so there are no interactions.")
-        return figure
     names = pd.Index(pd.unique(pairs[["first", "second"]].to_numpy().ravel())[:most_nodes])
     pairs = pairs[pairs["first"].isin(names) & pairs["second"].isin(names)]
     names = names[_seating(names, pairs)]
-    _draw(ax, names, pairs.iloc[:most_pairs][::-1])
+    colors = ["#222222"] * len(names)
+    if parties is not None:
+        colors = [PARTY_COLORS.get(party, GREEN) for party in parties[names]]
+        keys = dict(sorted(zip(parties[names], colors, strict=True)))
+        handles = [Line2D([], [], color=color, marker="o", linestyle="") for color in keys.values()]
+        ax.legend(handles, list(map(label, keys)), loc="upper left", frameon=False, fontsize=9)
+    # Where the parties have the colors, the lines do without.
+    lines = (BLUE, VERMILION) if parties is None else ("#444444", PURPLE)
+    _draw(ax, names, pairs.iloc[:most_pairs][::-1], colors, lines)
     return figure
 
 
@@ -58,10 +77,12 @@ def _seating(names: pd.Index, pairs: pd.DataFrame) -> np.ndarray:
     return np.argsort((vector * np.copysign(1, vector[0])).round(9), kind="stable")
 
 
-def _draw(ax: Axes, names: pd.Index, pairs: pd.DataFrame) -> None:
+def _draw(
+    ax: Axes, names: pd.Index, pairs: pd.DataFrame, node_colors: list[str], lines: tuple[str, str]
+) -> None:
     places = on_circle(len(names))
     strength = (pairs["interaction"].abs() / pairs["interaction"].abs().max()).to_numpy()
-    colors = to_rgba_array(list(np.where(pairs["interaction"] > 0, BLUE, VERMILION)))
+    colors = to_rgba_array(list(np.where(pairs["interaction"] > 0, *lines)))
     colors[:, 3] = 0.9 * strength ** (0.8 if len(pairs) > 1000 else 0.4)
     curves = chords(
         places[names.get_indexer(pairs["first"])], places[names.get_indexer(pairs["second"])]
@@ -74,11 +95,11 @@ def _draw(ax: Axes, names: pd.Index, pairs: pd.DataFrame) -> None:
             rasterized=len(pairs) > 1000,
         )
     )
-    ax.plot(*places.T, "o", color="#333333", markersize=2.5)
+    ax.scatter(places[:, 0], places[:, 1], 12, node_colors, linewidths=0, zorder=3)
 
     labels = [label(name) for name in names]
     size = min(9.0, 620 / len(names))
-    for text, (x, y) in zip(labels, places, strict=True):
+    for text, (x, y), color in zip(labels, places, node_colors, strict=True):
         angle = np.degrees(np.arctan2(y, x)) + (180 if x < 0 else 0)
         side = "right" if x < 0 else "left"
         ax.text(
@@ -90,8 +111,9 @@ def _draw(ax: Axes, names: pd.Index, pairs: pd.DataFrame) -> None:
             ha=side,
             va="center",
             fontsize=size,
+            color=color,
         )
-    label_share = min(0.56 * size * max(map(len, labels)) / (3.5 * 72), 0.6)
+    label_share = min(size * (label_width(names) - 0.3) / 36, 0.6)
     reach = 1.08 / (1 - label_share)
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach))
     ax.set_axis_off()

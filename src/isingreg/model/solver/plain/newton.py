@@ -90,7 +90,7 @@ class PlainSolver:
 
 
 class _Walk:
-    """The own parameters' blocks are renewed on each pass, and the rest of a Hessian when needed."""
+    """The own parameters' blocks are renewed on each pass, and the rest when needed."""
 
     def __init__(
         self,

@@ -30,7 +30,7 @@ class Hessians:
         return replace(self, halves=inverse_factors(blocks))
 
     def split(self, gradients: Floats) -> tuple[Floats, Floats]:
-        """The coefficients' gradient after elimination, and the own parameters' step without them."""
+        """The coefficients' gradient after elimination, and the own parameters' step alone."""
         n_terms = self.reduced.shape[-1]
         own = gradients[:, n_terms:]
         whitened = self.halves @ own.reshape(len(own), *self.halves.shape[1:3], 1)
