@@ -138,6 +138,55 @@ def test_bad_input_exits_with_2_and_leaves_the_output(tmp_path, capsys, more, me
     assert files_in(tmp_path) == before
 
 
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("coefficients.csv", "would replace the input .*coefficients.csv"),
+        ("report.html", "report.html', not written by isingreg"),
+        ("fit.json", "fit.json', not written by isingreg"),
+    ],
+)
+@pytest.mark.parametrize("way", [".", "new/.."])
+def test_out_is_checked_before_any_file_is_read(tmp_path, capsys, name, message, way):
+    (tmp_path / name).write_text("mine")
+    assert main(arguments(tmp_path / way, attributes=tmp_path / "coefficients.csv")) == 2
+    assert re.search(f"{message}.*--out", capsys.readouterr().err)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "mine")]
+
+
+def test_a_fit_clears_its_leftovers_and_stores_what_inspect_prints(tmp_path, capsys):
+    (tmp_path / ".partial-0a1b2c3d").mkdir()
+    (tmp_path / ".partial-0a1b2c3d" / "fit.json").touch()
+    (tmp_path / "notes.txt").write_text("mine")
+    given = arguments(tmp_path, "--penalty", "none", "--reverse", "chess", "--kind", "cost=rank")
+    assert main(["inspect", *given[1:]]) == 0
+    printed = capsys.readouterr().out
+    assert "kind of 'cost': rank (as asked)" in printed
+    assert not (tmp_path / "report.html").exists()
+
+    assert main(given) == 0
+    assert [path.name for path in tmp_path.glob("[.n]*")] == ["notes.txt"]
+    reading = json.loads((tmp_path / "fit.json").read_text())["reading"]
+    assert {"reversed", "row labels", "separator"} <= {entry["decision"] for entry in reading}
+    assert all("{decision}: {value} ({reason})".format(**entry) in printed for entry in reading)
+
+
+def test_inspect_and_refusals_load_nothing_heavy(tmp_path):
+    runs = [
+        ["inspect", *arguments(tmp_path)[1:]],
+        arguments(RESPONSES),
+        arguments(tmp_path, "--tuning", "gcv"),
+        arguments(tmp_path, "--kind", "setting=log"),
+    ]
+    code = (
+        f"import sys; from isingreg.cli import main; print([main(x) for x in {runs}], *sys.modules)"
+    )
+    last = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()[-1]
+    assert last.startswith("[0, 2, 2, 2]")
+    heavy = {"numba", "sklearn", "matplotlib", "scipy", "openpyxl", "dendropy", "jinja2", "tqdm"}
+    assert not heavy & set(last.split())
+
+
 def test_an_interrupt_while_writing_leaves_the_output(tmp_path, monkeypatch):
     main(arguments(tmp_path))
     before = files_in(tmp_path)

@@ -111,12 +111,20 @@ def _agreement(text: str, rows: list[list[str]], delimiter: str) -> float:
     if len(widths) > 3 and all(b == a + 1 for a, b in pairwise(widths[1:])):
         return len(widths) - (delimiter == " ") / 4  # a triangle
     width, count = max(Counter(widths).items(), key=lambda pair: pair[::-1], default=(1, 0))
-    if width == 1 or (delimiter == " " and width == 2 and not text.startswith('"')):
+    if width == 1:
         return 0
+    if delimiter == " " and width == 2 and not text.startswith('"'):
+        return 0.5 * _are_labels_and_values(rows[1:])  # else these are names of two words
     if delimiter == "," and widths[0] == 1 and _are_decimals(rows[1:]):
         return 0
     short_header = widths[0] == width - 1  # as R's write.table leaves it
     return count + short_header / 2 - (delimiter == " ") / 4
+
+
+def _are_labels_and_values(rows: list[list[str]]) -> bool:
+    if any(len(row) != 2 or re.fullmatch(r"-?\d*[.,]\d+", row[0]) for row in rows):
+        return False
+    return len({row[0] for row in rows}) == len(rows) and len({row[1] for row in rows}) > 1
 
 
 def _are_decimals(rows: list[list[str]]) -> bool:

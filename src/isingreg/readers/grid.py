@@ -18,6 +18,8 @@ Row = tuple[int, list[str]]  # its line number, and its cells
 
 EMPTY, STATED_MISSING = 0, 1  # two codes whose text is ""
 R_MISSING = "\0"  # stands for R's bare NA, since no text holds it
+# Rows that live longer would make the garbage collector scan everything, again and again.
+ROWS_AT_ONCE = 200
 CELLS_AT_ONCE = 200_000
 BYTES_PER_CELL, BYTES_PER_TEXT = 8, 200
 
@@ -58,7 +60,7 @@ def _tidy(cell: str) -> str:
 
 
 def grid_of(rows: Iterable[Row]) -> Grid:
-    vocabulary = _Vocabulary()
+    vocabulary, checked = _Vocabulary(), 0
     # These grow in place, where joining a list of chunks would need the memory twice.
     codes, widths, lines, gaps = array("i"), array("q"), array("q"), array("q")
     for chunk in _chunks(row for row in rows if row[1]):
@@ -71,7 +73,9 @@ def grid_of(rows: Iterable[Row]) -> Grid:
         lines.frombytes(line[filled].tobytes())
         gaps.frombytes(line[~filled & (width > 1)].tobytes())
         needed = BYTES_PER_CELL * len(codes) + BYTES_PER_TEXT * len(vocabulary)
-        require_memory(needed, f"Reading over {len(codes):,} cells")
+        if needed > 1.1 * checked:
+            require_memory(needed, f"Reading over {len(codes):,} cells")
+            checked = needed
     texts = np.array(vocabulary.texts, dtype=object)
     return Grid(np.asarray(codes), np.asarray(widths), np.asarray(lines), texts, np.asarray(gaps))
 
@@ -80,4 +84,4 @@ def _chunks(rows: Iterator[Row]) -> Iterator[list[Row]]:
     size = 1
     while chunk := list(islice(rows, size)):
         yield chunk
-        size = min(2 * size, 1 + CELLS_AT_ONCE // (20 + len(chunk[-1][1])))
+        size = min(2 * size, ROWS_AT_ONCE, 1 + CELLS_AT_ONCE // len(chunk[-1][1]))

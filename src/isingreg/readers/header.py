@@ -28,9 +28,9 @@ def read_table(source: Source, role: str) -> Table:
     """
     record = source.record
     if source.is_workbook:
-        grid, delimiter, quoted = workbook_grid(source), None, False
+        grid, delimiter, quoted = workbook_grid(source, role == "rows"), None, False
     else:
-        rows, (delimiter, quoted) = delimited_rows(source, may_be_one_column=role == "rows")
+        rows, (delimiter, quoted) = delimited_rows(source, role == "rows")
         grid = grid_of(rows)
     if not len(grid.lines):
         raise InputError("The file is empty. It needs a header and rows of data.")

@@ -18,7 +18,9 @@ from isingreg.readers.record import Record
 from isingreg.readers.table import Table
 
 LABEL_HEADERS = {"", "id", "row", "index", "label"}
+TOTAL = re.compile(r"(grand |row |column )?(totals?|sums?)\W*|all", re.IGNORECASE)
 SAMPLE = 1000
+EDGE = 60  # columns at each end, of a table that may have millions
 JOIN = " / "
 
 
@@ -43,7 +45,8 @@ class Mentions:
     def column_in(self, table: Table) -> int | None:
         """The first column of text that holds mostly such names, or most of them."""
         shortest = min(map(len, self.lists), default=0)
-        for place in range(min(len(table.names), SAMPLE // 10)):
+        places = range(len(table.names))
+        for place in sorted({*places[:EDGE], *places[-EDGE:]}):
             values = [x for x in table.distinct(place)[: 5 * SAMPLE] if not marks_of(x)]
             named = self.include(values).sum()
             if named > 1 and 2 * named > min(len(values), shortest):
@@ -84,7 +87,10 @@ def identifying(table: Table, candidates: list[int], beside: Sequence[int] = ())
     def is_measured(place: int) -> bool:
         return any(re.fullmatch(r"-?\d*[.,]\d+", x) for x in table.distinct(place)[:SAMPLE])
 
-    chosen = [place for place in candidates[:10] if not is_measured(place)]
+    if beside:  # a record's own number would make a row of each line
+        candidates = [x for x in candidates[:EDGE] if len(table.distinct(x)) < len(table)]
+    likeliest = sorted(candidates, key=lambda place: not has_word(table.names[place], ID_WORDS))
+    chosen = sorted(place for place in likeliest[:10] if not is_measured(place))
     most = distinct_rows(chosen) if chosen else 0
     for place in sorted(chosen, key=lambda x: (has_word(table.names[x], ID_WORDS), -x)):
         fewer = [other for other in chosen if other != place]
@@ -180,6 +186,8 @@ def matched(wanted: pd.Index, available: pd.Index, noun: str, record: Record) ->
 
 def checked(wanted: pd.Index, available: pd.Index, places: Ints, noun: str, record: Record) -> Ints:
     found, drop = places >= 0, flags(unmatched="drop")
+    if not len(available):
+        raise InputError(f"The file has a header but no rows. Add one for each {noun}.")
     if not found.any():
         raise InputError(
             f"{no_entry(wanted, available, places, noun)} The file has {listed(available)}. Use the"

@@ -12,7 +12,8 @@ from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.yes_no import BLANK, NO, TEXT, not_yes_no, yes_no_code
 from isingreg.readers import label_columns as columns
 from isingreg.readers.answers import MISSING, Answers, Meanings, meanings_of, plain_codes
-from isingreg.readers.label_columns import Choice, Mentions
+from isingreg.readers.grid import EMPTY
+from isingreg.readers.label_columns import TOTAL, Choice, Mentions
 from isingreg.readers.record import ASKED
 from isingreg.readers.table import Table
 
@@ -39,8 +40,11 @@ def from_long(table: Table, mentions: Mentions, problems: Problems) -> Answers:
     ).names:
         table.record.decide("left out", listed(unused), "a long table needs no other column")
 
-    rows, keys = _rows(table, choice.places)
+    table = _without_margins(table, response, choice.places)
     responses, names = _responses(table, response, mentions)
+    if not len(names):
+        raise InputError(f"The column '{options.response}' is empty. Name the one with responses.")
+    rows, keys = _rows(table, choice.places)
     n, p, is_named = len(keys), len(names), responses >= 0
     require_memory(2 * n * p, f"A table of {n:,} rows and {p:,} responses")
     pairs = (rows * p + responses)[is_named]
@@ -106,6 +110,19 @@ def _row_columns(table: Table, response: int, value: int | None) -> Choice:
         f"A long table needs the columns that label a row. Among {listed(table.names)}, name each,"
         f" as in: {flags(row=guess or ['COLUMN'])}"
     )
+
+
+def _without_margins(table: Table, response: int, labels: list[int]) -> Table:
+    """Lines of totals or units name neither a response nor a real row."""
+    lines = np.flatnonzero(table.column(response) == EMPTY)
+    texts = table.rows(lines).only(labels).frame().to_numpy()
+    margins = lines[[all(not x or TOTAL.fullmatch(x) for x in row) for row in texts]]
+    if not len(margins):
+        return table
+    which = f"{counted(len(margins), 'line')}, first line {table.lines[margins[0]]}"
+    table.record.decide("left out", which, "no row and no response is named there")
+    table.record.notice(f"for naming no row and no response, left out {which}.")
+    return table.rows(np.delete(np.arange(len(table)), margins))
 
 
 def _rows(table: Table, places: list[int]) -> tuple[Ints, pd.DataFrame]:

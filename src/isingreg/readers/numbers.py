@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from isingreg.messages import InputError, Problems, named_flag
+from isingreg.messages import InputError, Problems, flags, listed, named_flag
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.quantities import NUMBER_KINDS
 from isingreg.model.inputs.yes_no import BLANK
+from isingreg.readers.record import ASKED
 from isingreg.readers.table import Table
 
 DECORATION = re.compile(r"^[$€£]\s*|\s*[%$€£]$|(?<=\d)[\s'\u2019](?=\d{3}\b)")
@@ -50,7 +51,10 @@ def number_of(cell: str, mark: str) -> float:
 def blanked(table: Table, cells: pd.Series) -> pd.Series:
     """With the user's codes for missing as empty cells."""
     codes = [cell for cell in cells.unique() if table.record.options.means_missing(cell)]
-    return cells.mask(cells.isin(codes), "") if codes else cells
+    if not codes:
+        return cells
+    table.record.decide(f"missing in '{cells.name}'", listed(codes), ASKED, flags(na=codes))
+    return cells.mask(cells.isin(codes), "")
 
 
 def with_numbers(table: Table, cells: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:

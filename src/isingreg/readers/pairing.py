@@ -38,8 +38,10 @@ def paired_rows(
         return rest, _by_label(table, rows, labels, may_repeat=False)
 
     if len(table) != n:
+        title = " Remove any title." if len(table.names) == 1 and len(table) > n else ""
         raise InputError(
-            f"There are {counted(len(table), 'row')}, but the responses have {n:,}. Give one row"
+            f"There are {counted(len(table), 'row')}, but the responses have {n:,}.{title} Give one"
+            " row"
             " for"
             f" each, or give both files a column of row labels: {flags(row=['COLUMN'])}"
         )

@@ -10,13 +10,12 @@ import pandas as pd
 
 from isingreg.messages import InputError, flags, named_flag
 from isingreg.model.inputs.distances import (
-    looks_like_distances,
-    looks_like_similarities,
     similarity_from_distances,
 )
 from isingreg.model.inputs.doubts import has_word, missing_code
 from isingreg.model.inputs.matrices import clean_matrix
 from isingreg.model.inputs.trees import Tree
+from isingreg.readers.direction import looks_like_distances, looks_like_similarities
 from isingreg.readers.label_columns import matched
 from isingreg.readers.record import ASKED, Record
 from isingreg.readers.relations import entries_of

@@ -10,7 +10,7 @@ from isingreg.model.arrays import Floats
 from isingreg.model.inputs.labels import find, find_once, loosely
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.yes_no import BLANK, is_yes_no, yes_no_codes
-from isingreg.readers.label_columns import checked, counts_rows, has_saved_index
+from isingreg.readers.label_columns import checked, counts_rows, has_saved_index, is_text
 from isingreg.readers.numbers import blanked, marks_of, values_of
 from isingreg.readers.table import Table
 
@@ -34,7 +34,7 @@ def entries_of(
     `everyone` also holds the responses that were left out. A list of similarities covers all.
     """
     require_memory(32 * len(wanted) ** 2, f"A matrix for {len(wanted):,} responses")
-    table = table.without_ignored()
+    table = _names_first(table.without_ignored(), everyone)
     width, named = len(table.names), (find(everyone, pd.Index(table.names)) >= 0).sum()
     pairs = table.without([0]) if has_saved_index(table) and width > 2 else table
     is_square = named == len(everyone) and width - len(table) in (0, 1)
@@ -42,7 +42,7 @@ def entries_of(
         (find(everyone, pd.Index(pairs.distinct(x))) >= 0).any()
         for x in range(min(2, len(pairs.names)))
     ]
-    is_list = len(pairs.names) in (2, 3) and has_names[1]
+    is_list = len(pairs.names) in (2, 3) and all(has_names)
     if not is_square and (is_list or width <= 3 < len(everyone)):
         table.record.decide("layout", "a list of pairs", "its lines start with two names")
         return _from_pairs(pairs, wanted, everyone, are_distances)
@@ -53,6 +53,20 @@ def entries_of(
         )
     table.record.decide("layout", "a matrix", "it has a row and a column per response")
     return _from_square(table, wanted, everyone)
+
+
+def _names_first(table: Table, responses: pd.Index) -> Table:
+    """Names that stand last, behind the numbers, are moved to the front."""
+    width = len(table.names)
+
+    def has_names(place: int) -> bool:
+        values = table.distinct(place)
+        return is_text(values) and bool((find(responses, pd.Index(values)) >= 0).any())
+
+    if width < 3 or has_saved_index(table) or is_text(table.distinct(0)) or not has_names(-1):
+        return table
+    count = 2 if width == 3 and has_names(-2) else 1
+    return table.only(np.roll(np.arange(width), count))
 
 
 def _header_as_row(cells: pd.DataFrame) -> pd.DataFrame:
@@ -142,11 +156,13 @@ def _from_square(table: Table, wanted: pd.Index, everyone: pd.Index) -> pd.DataF
     assert rows is not None and columns is not None
     down, across = (find_once(wanted, labels, "response") for labels in (rows, columns))
     # Without its diagonal, a triangle lacks one response's row and another's column.
-    is_triangle = len(rows) == len(columns) and (down < 0).sum() == (across < 0).sum() == 1
-    covered = (down >= 0) | (across >= 0) if is_triangle else (down >= 0) & (across >= 0)
-    labels = rows.append(columns)
-    places = np.where(covered, np.where(down >= 0, down, len(rows) + across), -1)
-    checked(wanted, labels, places, "response", table.record)
+    lacks_one = (down < 0).sum() == (across < 0).sum() == 1 and (
+        np.maximum(down, across) >= 0
+    ).all()
+    covered = np.ones(len(wanted), dtype=bool)
+    if not (lacks_one and (cells == "").any(axis=None)):
+        for labels, places in ((rows, down), (columns, across)):
+            covered &= checked(wanted, labels, places, "response", table.record) >= 0
 
     down, across = down[covered], across[covered]
     matrix = np.full((len(down), len(down)), np.nan)

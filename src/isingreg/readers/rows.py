@@ -8,7 +8,13 @@ import pandas as pd
 
 from isingreg.messages import InputError, Problems, about, counted, flags, listed, named_flag
 from isingreg.model.arrays import Bools
-from isingreg.model.inputs.doubts import ID_WORDS, QUANTITY_WORDS, doubt_about, has_word
+from isingreg.model.inputs.doubts import (
+    ID_WORDS,
+    QUANTITY_WORDS,
+    doubt_about,
+    has_word,
+    twin_levels,
+)
 from isingreg.model.inputs.kinds import refuse_stray_text
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.options import one_of
@@ -81,6 +87,8 @@ def groups_of(table: Table, values: pd.DataFrame) -> pd.DataFrame:
             f"every group in '{groups.name}' is a single row, so the groups change nothing. Give"
             " the rows that belong together the same group."
         )
+    if doubt := twin_levels(groups):
+        table.record.notice(f"the column '{groups.name}' {doubt}")
     mention_na_levels(table, values)
     return groups.to_frame()
 

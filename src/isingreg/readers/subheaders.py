@@ -25,8 +25,11 @@ def without_subheaders(table: Table, mentions: Mentions) -> Table:
     code_of = {cell: code for cell, code in code_of.items() if not np.isnan(code)}
     below = [set(column) & code_of.keys() for column in cells[most:].T]
     used = set(options.yes).union(*below)
+    absent = {options.response, options.value} - {None, *table.names}
 
     def is_header(row: np.ndarray) -> bool:
+        if absent and absent <= set(row):
+            return True
         titles = regular = 0
         for name, cell, values in zip(sample.names, row, below, strict=True):
             is_plain = all(code_of[value] != TEXT for value in values)
@@ -46,7 +49,9 @@ def without_subheaders(table: Table, mentions: Mentions) -> Table:
     rows = counted(count, "row")
     table.record.decide("further header", rows, "titles stand where the other rows have values")
     table.record.notice(f"{rows} below the header held titles, and no data.")
-    names = _best_names(table.names, list(table.texts[table.codes[0, table.places]]), mentions)
+    second = list(table.texts[table.codes[0, table.places]])
+    names = _best_names(table.names, second, mentions)
+    names = [lower if lower in absent else name for name, lower in zip(names, second, strict=True)]
     return replace(table.rows(slice(count, None)), names=names)
 
 

@@ -1,7 +1,5 @@
 """Responses from a table with a column for each, or with a row for each."""
 
-import re
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -22,11 +20,9 @@ from isingreg.readers.answers import (
     plain_codes,
 )
 from isingreg.readers.grid import EMPTY
-from isingreg.readers.label_columns import Choice, Mentions
+from isingreg.readers.label_columns import TOTAL, Choice, Mentions
 from isingreg.readers.record import ASKED
 from isingreg.readers.table import Table
-
-TOTAL = re.compile(r"(grand |row |column )?(totals?|sums?)\W*|all", re.IGNORECASE)
 
 
 def from_wide(

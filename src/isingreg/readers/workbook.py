@@ -7,6 +7,8 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from isingreg.messages import InputError, notice
 from isingreg.model.inputs.limits import require_memory
 from isingreg.readers.grid import BYTES_PER_CELL, Grid, Row, grid_of
@@ -15,8 +17,8 @@ from isingreg.readers.source import Source
 MEMORY_PER_UNPACKED_BYTE = 20  # the XML parser keeps styles and shared text in memory
 
 
-def workbook_grid(source: Source) -> Grid:
-    """Of the first visible sheet that has data."""
+def workbook_grid(source: Source, may_be_one_column: bool) -> Grid:
+    """Of the first visible sheet that has a table. One column of text may be a cover page."""
     import openpyxl  # slow to load, and most files are CSV
 
     file = io.BytesIO(b"".join(source.blocks()))
@@ -29,15 +31,19 @@ def workbook_grid(source: Source) -> Grid:
         with warnings.catch_warnings(action="ignore"):
             workbook = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
-            grids = ((sheet.title, grid_of(_rows_of(sheet))) for sheet in sheets)
-            title, grid = next((x for x in grids if len(x[1].lines)), ("", grid_of([])))
+            title, grid = "", grid_of([])
+            for sheet in sheets:
+                if len((found := grid_of(_rows_of(sheet))).lines):
+                    title, grid = sheet.title, found
+                    if may_be_one_column or np.count_nonzero(grid.codes) > len(grid.lines):
+                        break
     except InputError:
         raise
     except Exception as error:  # openpyxl lets many kinds of error through
         raise InputError(
             f"The workbook cannot be read ({error}). Save it again as xlsx or CSV."
         ) from None
-    source.record.decide("sheet", f"'{title}'", "it is the first visible one with data")
+    source.record.decide("sheet", f"'{title}'", "it is the first visible one with a table")
     if title and len(sheets) > 1:
         notice(f"{source.record.file} has several sheets. Only '{title}' was read.")
     return grid

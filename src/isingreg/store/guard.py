@@ -2,6 +2,7 @@
 
 import json
 import os
+import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -23,6 +24,8 @@ def refuse_harm(
     A name may hold `*`. One that ends in `/` is a folder that will be emptied first, so each file
     in it must have one of the other names. `fix` says how to choose another folder.
     """
+    if ".." in folder.parts:  # which may lead through a folder that is yet to be made
+        folder = Path(os.path.realpath(folder))
     _require_writable(folder, fix)
     touched = sorted({path for name in names for path in _existing(folder, name)})
     given = {_identity(Path(path)) for path in inputs} - {None}
@@ -84,5 +87,9 @@ def _require_writable(folder: Path, fix: str) -> None:
     nearest = next(x for x in (folder, *folder.absolute().parents) if os.path.lexists(x))
     if not nearest.is_dir():
         raise InputError(f"'{nearest}' is not a folder. Move it away, or {fix}.")
-    if not os.access(nearest, os.W_OK | os.X_OK):
-        raise InputError(f"The folder '{nearest}' cannot be written. Allow that, or {fix}.")
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise InputError(
+            f"The folder '{nearest}' cannot be written ({error.strerror}). Allow that, or {fix}."
+        ) from None

@@ -12,7 +12,6 @@ from isingreg.model.arrays import Floats
 from isingreg.model.inputs.labels import find, match, only_numbers_its_rows, refuse_repeats
 
 ROUNDING = 1e-6  # of the largest distance
-MOST_COMPARED = 120  # responses, since every triple of them is
 
 
 def similarity_from_distances(distances: Any, *, responses: Iterable[Any] | None = None) -> Any:
@@ -98,36 +97,3 @@ def _symmetric(matrix: Floats, names: pd.Index) -> Floats:
     if np.abs(matrix - matrix.T).max() > rounding:
         notice("The distances are not symmetric: the two directions were averaged.")
     return (matrix + matrix.T) / 2
-
-
-def looks_like_distances(matrix: Floats) -> bool:
-    """Detours are no shorter, and responses with a small entry have rows that are alike."""
-    matrix = _some_of(matrix)
-    entries = matrix[np.triu_indices(len(matrix), 1)]
-    if len(matrix) < 4 or entries.min() < 0 or (entries > 0).mean() < 0.5 or len(set(entries)) < 3:
-        return False
-    shortcuts = np.mean([matrix > np.add.outer(row, row) + 0.02 * entries.max() for row in matrix])
-    if shortcuts == 0 and entries.max() > max(1, 3 * entries.min()):
-        return True
-    return bool(
-        shortcuts < 0.1
-        and _growth_with_unlikeness(matrix) > 0.5 - 0.25 * (shortcuts == 0) * (len(matrix) > 9)
-    )
-
-
-def looks_like_similarities(matrix: Floats) -> bool:
-    return len(matrix) > 5 and _growth_with_unlikeness(_some_of(matrix)) < -0.5
-
-
-def _some_of(matrix: Floats) -> Floats:
-    step = -(-len(matrix) // MOST_COMPARED)
-    return matrix[::step, ::step]
-
-
-def _growth_with_unlikeness(matrix: Floats) -> float:
-    """The correlation of a pair's entry with how much its rows differ on the other responses."""
-    pairs = np.triu_indices(len(matrix), 1)
-    norms = (matrix**2).sum(axis=1)
-    squares = np.add.outer(norms, norms) - 2 * matrix @ matrix.T - 2 * matrix**2
-    entries, unlikeness = matrix[pairs], np.sqrt(squares[pairs].clip(0))
-    return float(np.corrcoef(entries, unlikeness)[0, 1]) if entries.std() * unlikeness.std() else 0

@@ -8,10 +8,11 @@ import pandas as pd
 from isingreg.messages import flags, listed, named_flag
 from isingreg.model.arrays import Floats
 from isingreg.model.inputs.kinds import list_separator
+from isingreg.model.inputs.labels import loosely, without_marks
 from isingreg.model.inputs.quantities import NUMBER_KINDS, holds_dates, is_number
 
 ALIKE = 0.32  # standard deviations, within which a similarity is above 0.9
-NEARLY_ALL = 2 / 3  # of pairs. A normal trait has 18% alike.
+NEARLY_ALL = 0.6  # of pairs. A normal trait has 18% alike.
 MOST_UNNAMED_CODES = 8
 ID_WORDS = re.compile(r"id|key|code|label|station|site|plot|sample|subject|respondent|person")
 CODE_WORDS = re.compile(
@@ -39,8 +40,19 @@ def doubt_about(column: pd.Series, kind: str, *, is_chosen: bool, is_attribute: 
             return _codes(column.name, values) or (
                 _skew(column.name, values) if is_attribute else None
             )
-    if kind == "category" and not is_chosen and not isinstance(column.dtype, pd.CategoricalDtype):
-        return _dates(column) or (_lists(column) if is_attribute else None) or _quantities(column)
+    if kind != "category" or isinstance(column.dtype, pd.CategoricalDtype):
+        return None
+    if is_chosen:
+        return twin_levels(column)
+    lists = _lists(column) if is_attribute else None
+    return _dates(column) or lists or _quantities(column) or twin_levels(column)
+
+
+def twin_levels(column: pd.Series) -> str | None:
+    first: dict[str, str] = {}
+    for level in map(str, column.unique()):
+        if loosely(twin := first.setdefault(without_marks(level), level)) != loosely(level):
+            return f"has both '{twin}' and '{level}'. If they are one level, spell them alike."
     return None
 
 

@@ -15,6 +15,7 @@ from isingreg.model.inputs.yes_no import is_yes_no, not_yes_no, yes_no_codes
 
 KINDS = (*NUMBER_KINDS, "category", "tag", "tags")
 COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
+R_INTEGER_NA = str(-(2**31))  # as R stores it, and as it may reach a NumPy array
 MOSTLY = 0.7  # a column with this share of numbers, and some text, has a typo
 ENTITY = re.compile(r"&(?:#(\d{1,5});|#[xX]([\da-fA-F]{1,4});|(\w+;))")
 
@@ -26,7 +27,9 @@ class Kind(NamedTuple):
 
 def blanks_of(column: pd.Series) -> Bools:
     def is_blank(value: Any) -> bool:
-        return not isinstance(value, COLLECTIONS) and (pd.isna(value) or not str(value).strip())
+        if isinstance(value, COLLECTIONS):
+            return False
+        return bool(pd.isna(value)) or str(value).strip() in ("", R_INTEGER_NA)
 
     return np.array([is_blank(value) for value in column], dtype=bool)
 

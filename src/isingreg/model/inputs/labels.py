@@ -40,7 +40,7 @@ def refuse_repeats(labels: Iterable[object], what: str) -> None:
         )
 
 
-def _without_marks(label: str) -> str:
+def without_marks(label: str) -> str:
     """`Poa_annua`, `Poa.annua` and `Poa annua` are one name, as are `001`, `1` and `1.0`."""
     unpadded = re.sub(r"(?<![\d.])0+(?=\d)", "", loosely(label))
     return re.sub(r"[_. ]+", " ", re.sub(r"^(\d+)\.0+$", r"\1", unpadded)).rstrip()
@@ -53,7 +53,7 @@ def _as_r_names_it(label: str) -> str:
 # How the wanted and the available labels are respelled, from the strictest way to the loosest.
 SPELLINGS: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
     (loosely, loosely),
-    (_without_marks, _without_marks),
+    (without_marks, without_marks),
     (_as_r_names_it, loosely),
     (loosely, _as_r_names_it),
 )
