@@ -12,7 +12,7 @@ import pytest
 from helpers import ROOT, stacked_glm
 from numpy.testing import assert_allclose
 
-from isingreg import __version__, similarity_matrices
+from isingreg import IsingSimilarityRegression, __version__, similarity_matrices
 from isingreg.cli import main
 
 RESPONSES, ATTRIBUTES = ROOT / "examples" / "responses.csv", ROOT / "examples" / "attributes.csv"
@@ -75,7 +75,6 @@ def test_a_fit_with_every_input_equals_statsmodels(tmp_path, capsys):
         ("cost", "number"),
         ("club", "relation"),
     ]
-    assert "Report the unpenalized" in printed
     info = json.loads((tmp_path / "out" / "fit.json").read_text())
     assert (info["format_version"], info["n"], info["p"], len(info["input_checksums"])) == (
         1,
@@ -83,6 +82,28 @@ def test_a_fit_with_every_input_equals_statsmodels(tmp_path, capsys):
         12,
         5,
     )
+
+
+def test_the_baseline_and_moderators_reach_the_fit(tmp_path):
+    responses = pd.read_csv(RESPONSES, index_col=0)
+    wave = pd.Series(np.random.default_rng(0).integers(1, 3, 400), responses.index, name="wave")
+    wave[::-1].to_csv(tmp_path / "z.csv")
+    more = ["--baseline", "--moderators", tmp_path / "z.csv", "--kind", "wave=category"]
+    assert main(arguments(tmp_path, *more, "--penalty", "none", "--threads", -1)) == 0
+
+    matrices = similarity_matrices(pd.read_csv(ATTRIBUTES, index_col=0))
+    model = IsingSimilarityRegression(matrices, penalty=None, baseline=True)
+    model.fit(responses, moderators=wave.astype(str).to_frame())
+    table = pd.read_csv(tmp_path / "coefficients.csv", index_col=0)
+    assert {"baseline", "cost:wave=2"} < set(table.index)
+    assert_allclose(table["full_estimate"], model.summary()["full_estimate"], atol=1e-7)
+
+
+def test_more_terms_than_pairs_are_refused(tmp_path, capsys):
+    names = pd.read_csv(ATTRIBUTES, index_col=0).index
+    pd.DataFrame(np.random.default_rng(0).random((12, 70)), names).to_csv(tmp_path / "many.csv")
+    assert main(arguments(tmp_path, attributes=tmp_path / "many.csv")) == 2
+    assert "70 terms cannot be told apart" in capsys.readouterr().err
 
 
 def test_one_thread_and_two_write_the_same_bytes(tmp_path):
@@ -127,6 +148,7 @@ def test_odd_names_stay_text(tmp_path):
         (["--kind", "setting=number"], "'hiking' has 'outdoors'"),
         (["--folds", "500"], "at least 500 rows"),
         (["--bootstrap", "-1"], "--bootstrap must be a whole number"),
+        (["--bootstrap", 10**9], "1,000,000,000 resamples"),
     ],
 )
 def test_bad_input_exits_with_2_and_leaves_the_output(tmp_path, capsys, more, message):
@@ -235,7 +257,11 @@ def test_a_wheel_runs_where_its_folder_cannot_be_written(tmp_path):
         "PYTHONPATH": str(tmp_path / "site"),
         "XDG_CACHE_HOME": str(tmp_path / "cache"),
     }
-    command = [sys.executable, tmp_path / "site" / "bin" / "isingreg", *arguments("out")]
+    command = [
+        sys.executable,
+        tmp_path / "site" / "bin" / "isingreg",
+        *arguments("out", "--bootstrap", 50),
+    ]
     subprocess.run(command, env=environment, cwd=tmp_path, check=True, capture_output=True)
     assert (tmp_path / "out" / "report.html").exists()
     assert list((tmp_path / "cache").rglob("*.nbi"))

@@ -140,6 +140,7 @@ def _add_fit(command: argparse.ArgumentParser) -> None:
         default=[],
         help="always keep this term ...",
     )
+    add("--baseline", action="store_true", help="add a term for the pull between all responses")
     add("--bootstrap", metavar="N", type=int, default=0, help="resamples (default: none)")
     add("--seed", metavar="N", type=int, default=0, help="(default: 0)")
     add("--threads", metavar="N", type=int, help="(default: all cores; the results are the same)")

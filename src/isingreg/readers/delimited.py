@@ -9,6 +9,7 @@ from itertools import chain, islice, pairwise
 from typing import Any, NamedTuple
 
 from isingreg.messages import InputError
+from isingreg.model.inputs.doubts import ID_WORDS, has_word
 from isingreg.model.inputs.quantities import DATE
 from isingreg.readers.grid import R_MISSING, Row
 from isingreg.readers.source import Source
@@ -114,7 +115,9 @@ def _agreement(text: str, rows: list[list[str]], delimiter: str) -> float:
     if width == 1:
         return 0
     if delimiter == " " and width == 2 and not text.startswith('"'):
-        return 0.5 * _are_labels_and_values(rows[1:])  # else these are names of two words
+        return 0.5 * (
+            widths[0] == 2 and _are_labels_and_values(rows[1:])
+        )  # else these are names of two words
     if delimiter == "," and widths[0] == 1 and _are_decimals(rows[1:]):
         return 0
     short_header = widths[0] == width - 1  # as R's write.table leaves it
@@ -139,6 +142,8 @@ def _splits_values(rows: list[list[str]], delimiter: str) -> bool:
     if all(DATE.fullmatch((delimiter.strip() + " ").join(row)) for row in rows[1:]):
         return True
     width = Counter(map(len, rows)).most_common(1)[0][0]
+    if delimiter == " " and width == 2 and not has_word(rows[0][0], ID_WORDS):
+        return True
     start = next(place for place, row in enumerate(rows) if len(row) == width)
     body = rows[start:]
     firsts = [row[0] for row in body]

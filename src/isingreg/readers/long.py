@@ -1,7 +1,5 @@
 """Responses from a long table, which has a line for each pair of a row and a response."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -9,18 +7,15 @@ from isingreg.messages import InputError, Problems, counted, flags, listed
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.inputs.labels import find, loosely
 from isingreg.model.inputs.limits import require_memory
-from isingreg.model.inputs.yes_no import BLANK, NO, TEXT, not_yes_no, yes_no_code
+from isingreg.model.inputs.yes_no import BLANK, NO
 from isingreg.readers import label_columns as columns
 from isingreg.readers.answers import MISSING, Answers, Meanings, meanings_of, plain_codes
 from isingreg.readers.grid import EMPTY
-from isingreg.readers.label_columns import TOTAL, Choice, Mentions
+from isingreg.readers.label_columns import TOTAL, Mentions
+from isingreg.readers.long_columns import likely_value, row_columns
 from isingreg.readers.record import ASKED
 from isingreg.readers.table import Table
 
-VALUE_HEADER = re.compile(
-    r"(\b|_)n(\b|_)|count(?!r|y)|abund|cover|value|presen|status|answer|score|quantity|freq|number$",
-    re.IGNORECASE,
-)
 NOES = {*NO, "0", "0.0", "absent"}
 
 
@@ -28,7 +23,7 @@ def from_long(table: Table, mentions: Mentions, problems: Problems) -> Answers:
     options = table.record.options
     response = table.place_of(str(options.response), "response")
     value = None if options.value is None else table.place_of(options.value, "value")
-    choice = _row_columns(table, response, value)
+    choice = row_columns(table, response, value)
     if len({response, value, *choice.places}) < 2 + len(choice.places):
         raise InputError("The rows, the responses and the values each need a column of their own.")
     table.record.decide(
@@ -58,58 +53,6 @@ def from_long(table: Table, mentions: Mentions, problems: Problems) -> Answers:
             listed_pairs, answers = _listed_answers(values, pairs, n * p)
             cells[listed_pairs] = answers
     return Answers(cells.reshape(n, p), names, keys)
-
-
-def flags_for_long(table: Table, response: int) -> str:
-    """A guess at how to read the table, given the column that names the responses."""
-    value, above, yes = _likely_value(table, [response]), None, []
-    others = [x for x, name in enumerate(table.names) if name and x not in (response, value)]
-    row = list(table.record.options.row) or [
-        table.names[x] for x in columns.identifying(table, others, [response])
-    ]
-    if value is not None:
-        texts = table.distinct(value)
-        codes = np.array([yes_no_code(text) for text in texts])
-        above = 0 if (not_yes_no(codes) & (codes != TEXT)).any() else None
-        yes = [text for text in texts if loosely(text) == "present"]
-    name = None if value is None else table.names[value]
-    return flags(row=row, response=table.names[response], value=name, present_above=above, yes=yes)
-
-
-def _likely_value(table: Table, taken: list[int]) -> int | None:
-    free = [place for place, name in enumerate(table.names) if name and place not in taken]
-    for place in free:
-        if VALUE_HEADER.search(table.names[place]) and not columns.could_be_labels(table, place):
-            return place
-    last = len(table.names) - 1
-    is_last_plain = (
-        len(free) > 1
-        and last in free
-        and all(
-            code != TEXT and not 1900 <= code <= 2100
-            for code in map(yes_no_code, table.distinct(last))
-        )
-    )
-    return last if is_last_plain else None
-
-
-def _row_columns(table: Table, response: int, value: int | None) -> Choice:
-    asked = table.places_of(table.record.options.row)
-    if (asked >= 0).any():
-        return Choice(asked[asked >= 0].tolist(), ASKED)
-    others = [x for x, name in enumerate(table.names) if name and x not in (response, value)]
-    if len(others) == 1:
-        return Choice(others, "it is the only other column")
-    guess = [
-        table.names[place]
-        for place in columns.identifying(
-            table, [x for x in others if x != _likely_value(table, [response])], [response]
-        )
-    ]
-    raise InputError(
-        f"A long table needs the columns that label a row. Among {listed(table.names)}, name each,"
-        f" as in: {flags(row=guess or ['COLUMN'])}"
-    )
 
 
 def _without_margins(table: Table, response: int, labels: list[int]) -> Table:
@@ -175,7 +118,7 @@ def _responses(table: Table, place: int, mentions: Mentions) -> tuple[Ints, pd.I
 
 
 def _check_without_values(table: Table, taken: list[int]) -> None:
-    options, likely = table.record.options, _likely_value(table, taken)
+    options, likely = table.record.options, likely_value(table, taken)
     if options.present_above is not None or options.yes:
         name = "COLUMN" if likely is None else table.names[likely]
         raise InputError(f"No column holds the values to compare. Add: {flags(value=name)}")

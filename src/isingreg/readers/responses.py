@@ -11,7 +11,8 @@ from isingreg.model.arrays import Bools
 from isingreg.model.inputs.labels import find
 from isingreg.readers.answers import MISSING, Answers
 from isingreg.readers.label_columns import SAMPLE, Choice, Mentions, joined
-from isingreg.readers.long import flags_for_long, from_long
+from isingreg.readers.long import from_long
+from isingreg.readers.long_columns import flags_for_long
 from isingreg.readers.record import ASKED, Record
 from isingreg.readers.subheaders import without_subheaders
 from isingreg.readers.table import Table

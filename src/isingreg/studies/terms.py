@@ -1,9 +1,23 @@
 """A study's terms: a matrix for each attribute, then its relations."""
 
+import pandas as pd
+
 from isingreg.messages import InputError, about, collect_notices, listed
 from isingreg.model.inputs.similarity import matrices_of
 from isingreg.store.similarities import Similarities
 from isingreg.store.study import Study
+
+
+def fewest_terms(study: Study) -> int:
+    """Without the attributes that may be left out, and without building a matrix."""
+
+    def tells_pairs_apart(column: pd.Series) -> bool:
+        counts = column[column != ""].value_counts()
+        if len(counts) <= 2:
+            return len(counts) == 2 and counts.min() > 1
+        return pd.api.types.is_numeric_dtype(column) or counts.max() > 1
+
+    return len(study.relations) + sum(tells_pairs_apart(x) for _, x in study.attributes.items())
 
 
 def build_similarities(study: Study, attributes_file: str) -> Similarities:
