@@ -104,6 +104,7 @@ def planning():
     for name in targets.studies:
         targets.raw_inputs(name)
     targets.guard_simulation()
+    targets.guard_congress("senate_century", "70")
     targets.congress_inputs("senate_century")
     return targets.published()
 
@@ -123,6 +124,7 @@ def planning():
         "results/index.html",
         "results/simulation/summary.csv",
         "results/senate_century/series.csv",
+        "results/senate_century/congresses/70.csv",
         "reports/README.md",
         "reports/index.html",
         "reports/simulation_summary.csv",

@@ -4,6 +4,8 @@ localrules:
 
 
 rule fit_congress:
+    input:
+        planned(lambda wildcards: targets.guard_congress(**wildcards)),
     output:
         evidence="results/{series}/congresses/{congress}.csv",
         facts="results/{series}/congresses/{congress}.json",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -35,10 +36,12 @@ class Targets:
         entry = self.studies[study]
         if entry["source"] not in LOCAL_SOURCES:
             return {"sources": f"results/{study}/sources.json"}
-        files = user_files(entry)
-        # Those under results/ may be another study's, which this one must then follow.
-        given = [path if path.startswith("results/") else ancient(path) for path in files]
-        return {"given": given, "stamp": contents.stamp(study, files)} if files else {}
+        if not (files := user_files(entry)):
+            return {}
+        made = {f"results/{name}/{file}" for name in self.studies for file in ownership.CHAINED}
+        own = [path for path in files if path not in made]
+        given = [path if path in made else ancient(path) for path in files]
+        return {"given": given, "stamp": contents.stamp(study, own)}
 
     def simulation(self) -> list[str]:
         return outputs.simulation_files(self.experiments)
@@ -71,12 +74,14 @@ class Targets:
         studies = {name: entry for name, entry in self.studies.items() if name not in self.skipped}
         return {"studies": studies, "experiments": self.experiments, "skipped": self.skipped}
 
+    def guard_congress(self, series: str, congress: str) -> list[str]:
+        files = (outputs.congress_files(series, [int(congress)], kind) for kind in ("csv", "json"))
+        ownership.guard_series(series, chain(*files))
+        return []
+
     def congress_inputs(self, series: str) -> dict[str, list[str]]:
         wanted = self._congresses(series)
-        written = [
-            x for kind in ("csv", "json") for x in outputs.congress_files(series, wanted, kind)
-        ]
-        ownership.guard_series(series, written + outputs.series_files(series))
+        ownership.guard_series(series, outputs.series_files(series))
         skipped = self.skipped_congresses(series)
         reached = [congress for congress in wanted if congress not in skipped]
         if not reached:

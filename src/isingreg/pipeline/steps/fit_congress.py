@@ -22,7 +22,6 @@ def run(job: Job) -> None:
             study.attributes = study.attributes.filter(options.terms)
             study.kinds = {name: study.kinds[name] for name in study.attributes}
         evidence = evidence_of(study, build_similarities(study, "The attributes"), options)
-    write_csv(job.output("evidence"), evidence.table)
     facts = {
         "format_version": FORMAT_VERSION,
         "congress": congress,
@@ -33,4 +32,5 @@ def run(job: Job) -> None:
         "labels": study.labels,
         "input_checksums": {role: checksum(path) for role, path in files.items()},
     }
-    write_json(job.output("facts"), facts)
+    write_json(job.output("facts"), facts)  # first, as it shows the folder to be ours
+    write_csv(job.output("evidence"), evidence.table)
