@@ -1,4 +1,4 @@
-# The default run, under five minutes on two cores. README.md, beside this file, explains each key.
+# The default run. README.md, beside this file, explains each key.
 studies:
   senate:
     source: paper_senate
@@ -30,6 +30,7 @@ studies:
     fit: {bootstrap: 200}
     comparisons:
       habitat: {use: [covariates]}
+      management: {moderators: [Management]}
     pinned:
       counts:
         url: https://raw.githubusercontent.com/Zy1225/Joint_Mean_Correlation_Regression/1382f79b5ab4296b9da09bef1c424fadf802c82b/Applications/beetle_spe.csv
@@ -66,6 +67,7 @@ legislators:
 simulation:
   seed: 2024
   batch_size: 250
+  placebos: 6
   experiments:
     main: {replicates: 20, n: [50, 100, 200, 400], p: [10, 25, 50, 100, 200], K: [20]}
     terms: {replicates: 5, n: [200], p: [50], K: [10, 20, 40, 80, 200]}
@@ -73,5 +75,16 @@ simulation:
     blanks: {replicates: 50, n: [200], p: [25], K: [20]}
     groups: {replicates: 50, n: [200], p: [25], K: [20]}
     covariate: {replicates: 50, n: [200], p: [25], K: [20]}
+    exact: {replicates: 10, n: [30, 200], p: [30]}
+    constant: {replicates: 10, n: [200], p: [30]}
+    noise: {replicates: 10, n: [200, 1000], p: [12, 30]}
+    relatives: {replicates: 10, n: [1000], p: [30]}
+    factors: {replicates: 10, n: [200], p: [30]}
+    fewgroups: {replicates: 10, n: [200], p: [30]}
+    unequal: {replicates: 10, n: [200], p: [30]}
+    slopes: {replicates: 4, n: [100], p: [100]}
+    gaps: {replicates: 4, n: [200], p: [30]}
+    independent: {replicates: 10, n: [50, 200], p: [30]}
+    moderators: {replicates: 4, n: [400], p: [20]}
 
 reports: reports

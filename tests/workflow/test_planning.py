@@ -67,6 +67,18 @@ def test_a_study_may_have_the_built_in_series_name():
     assert load({"studies": {"senate_century": OWN}})["series"] == {}
 
 
+def test_switching_off_the_core_experiments_switches_off_all_that_is_not_named():
+    off = dict.fromkeys(("main", "terms", "baselines", "blanks", "groups", "covariate"))
+    simulation = load({"simulation": {"experiments": off | {"noise": {}}}})["simulation"]
+    assert (list(simulation["experiments"]), simulation["placebos"]) == (["noise"], 0)
+
+
+def test_a_missing_input_is_refused_unless_a_rule_makes_it(elsewhere):
+    config = load({"studies": {"mine": OWN}})
+    with pytest.raises(InputError, match=r"reads 'items\.csv', but"):
+        Targets(config, is_made="y.csv".__eq__).raw_inputs("mine")
+
+
 def test_bare_words_and_numbers_under_read_are_text():
     read = yaml.safe_load("{yes: [yes, 4], blank: no, na: -999, row: site, value: 2020}")
     assert load({"studies": {"mine": OWN | {"read": read}}})["studies"]["mine"]["read"] == {
@@ -96,7 +108,8 @@ def planning():
     off = dict.fromkeys(("senate", "beetles"))
     study = OWN | {"comparisons": {"plain": {}}}
     targets = Targets(
-        load({"studies": off | {"mine": study, "past": {"source": "voteview", "congress": 70}}})
+        load({"studies": off | {"mine": study, "past": {"source": "voteview", "congress": 70}}}),
+        is_made=bool,
     )
     targets.skipped = {}
     targets.config["series"]["senate_century"]["publish"] = True
@@ -123,6 +136,7 @@ def planning():
         "results/past/sources.json",
         "results/index.html",
         "results/simulation/summary.csv",
+        "results/simulation/placebos.csv",
         "results/senate_century/series.csv",
         "results/senate_century/congresses/70.csv",
         "reports/README.md",
@@ -151,7 +165,7 @@ def test_another_studys_input_is_not_replaced_even_in_our_folder(elsewhere):
     write_text(Path("results/digits/responses.csv"), "")
 
     def guard(**files):
-        Targets(load({"studies": {"mine": OWN | files}})).guard("digits")
+        Targets(load({"studies": {"mine": OWN | files}}), is_made=bool).guard("digits")
 
     guard(responses="results/digits/responses.csv")
     with pytest.raises(InputError, match=r"the input 'results/digits/table\.csv'"):

@@ -6,7 +6,7 @@ from isingreg.pipeline import batches, outputs
 from isingreg.pipeline.config import load_config
 from isingreg.pipeline.environment import with_this_clone
 from isingreg.pipeline.rules import planned, shell_command, step
-from isingreg.pipeline.settings import congress_settings, fit_settings, source_settings
+from isingreg.pipeline.settings import congress_settings, fit_settings, placebo_settings, source_settings
 from isingreg.pipeline.targets import Targets
 from isingreg.store import layout
 
@@ -28,7 +28,7 @@ config.update(
         schema=WORKFLOW / "schemas" / "config.schema.yaml",
     )
 )
-targets = Targets(config)
+targets = Targets(config, lambda path: any(rule.is_producer(path) for rule in workflow.rules))
 
 
 def one_of(names):
@@ -71,6 +71,7 @@ def study_reports():
     return {
         "page": captioned("results/{study}/report.html", "report", "{study}"),
         **{name: tables(in_study(name)) for name in outputs.STUDY_TABLES},
+        "evidence_texts": list(map(in_study, outputs.EVIDENCE_TABLES)),
         **figures("results/{study}/figures", layout.STUDY_FIGURES, "{study}"),
     }
 

@@ -35,9 +35,12 @@ properties:
     properties:
       seed: {type: integer, minimum: 0}
       batch_size: {$ref: "#/$defs/positive"}
+      placebos: {type: integer, minimum: 0}
       experiments:
         type: object
-        propertyNames: {enum: [main, terms, baselines, blanks, groups, covariate]}
+        propertyNames:
+          enum: [main, terms, baselines, blanks, groups, covariate, exact, constant, noise, relatives,
+                 factors, fewgroups, unequal, slopes, gaps, independent, moderators]
         additionalProperties:
           type: [object, "null"]
           additionalProperties: false

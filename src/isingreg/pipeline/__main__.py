@@ -6,7 +6,7 @@ import traceback
 from importlib import import_module
 from pathlib import Path
 
-from isingreg.messages import InputError, collect_notices
+from isingreg.messages import InputError, collect_notices, in_config_words
 from isingreg.pipeline.job import Job
 
 
@@ -14,7 +14,7 @@ def main(step: str, log: str) -> int:
     files, settings = map(json.loads, sys.stdin.read().splitlines())
     job = Job(**files, settings=settings)
     failure = []
-    with collect_notices(quiet=True) as notices:
+    with collect_notices(quiet=True) as notices, in_config_words():
         try:
             import_module(f"isingreg.pipeline.steps.{step}").run(job)
         except InputError as error:

@@ -2,10 +2,12 @@
 
 import math
 import re
+from collections.abc import Iterable
 from itertools import product
 from typing import Any, NamedTuple
 
 PATTERN = "results/simulation/batches/{experiment}/n{n}_p{p}_K{K}/{first}-{last}.csv"
+PLACEBO_PATTERN = "results/simulation/placebos/{study}/{first}-{last}.csv"
 _FIELDS = re.compile(r"(\w+)/n(\d+)_p(\d+)_K(\d+)/(\d+)-(\d+)\.csv$")
 
 # `snakemake check` reruns these: (experiment, n, p, K).
@@ -17,8 +19,13 @@ CHECKED_CELLS = (
     ("blanks", 200, 25, 20),
     ("groups", 200, 25, 20),
     ("covariate", 200, 25, 20),
+    ("noise", 200, 30, 3),
+    ("gaps", 200, 30, 3),
+    ("moderators", 400, 20, 3),
 )
 CHECKED_REPLICATES = 3
+OWN_TERMS = [3]  # the K of an experiment that takes none
+OVERHEAD = 200_000  # of a replicate, roughly, in units of n p K
 
 
 class Batch(NamedTuple):
@@ -44,17 +51,33 @@ class Batch(NamedTuple):
 
     @property
     def work(self) -> int:
-        return len(self.replicates) * self.n * self.p * self.K
+        return len(self.replicates) * (OVERHEAD + self.n * self.p * self.K)
+
+
+def _ranges(count: int, size: int) -> list[tuple[int, int]]:
+    """Batches start at multiples of the batch size, so more replicates only add files."""
+    return [(first, min(first + size - 1, count)) for first in range(1, count + 1, size)]
 
 
 def batches_of(simulation: dict[str, Any], name: str) -> list[Batch]:
-    """Batches start at multiples of the batch size, so more replicates only add files."""
-    size, plan = simulation["batch_size"], simulation["experiments"][name]
+    plan = simulation["experiments"][name]
     return [
-        Batch(name, n, p, k, first, min(first + size - 1, plan["replicates"]))
-        for p, n, k in product(plan["p"], plan["n"], plan["K"])
-        for first in range(1, plan["replicates"] + 1, size)
+        Batch(name, n, p, k, *numbers)
+        for p, n, k in product(plan["p"], plan["n"], plan.get("K", OWN_TERMS))
+        for numbers in _ranges(plan["replicates"], simulation["batch_size"])
     ]
+
+
+def placebo_files(studies: Iterable[str], count: int, size: int) -> list[str]:
+    return [
+        PLACEBO_PATTERN.format(study=study, first=first, last=last)
+        for study in studies
+        for first, last in _ranges(count, size)
+    ]
+
+
+def checked_placebo_files(studies: Iterable[str]) -> list[str]:
+    return placebo_files(studies, CHECKED_REPLICATES, CHECKED_REPLICATES)
 
 
 def batch_files(simulation: dict[str, Any]) -> dict[str, list[str]]:

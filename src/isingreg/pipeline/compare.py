@@ -21,6 +21,7 @@ REPLICATE_KEYS = (
     "preset",
     "tuning",
     "estimator",
+    "term",
 )
 
 

@@ -14,6 +14,7 @@ from isingreg.messages import InputError, listed, near_matches
 from isingreg.readers.text import decode
 
 RESERVED_NAMES = {"all", "simulation", "check", "publish", "logs"}
+CORE_EXPERIMENTS = ("main", "terms", "baselines", "blanks", "groups", "covariate")
 READ_LISTS = ("row", "yes", "na", "ignore", "reverse")
 READ_NAMES = ("response", "value")
 
@@ -38,11 +39,24 @@ def load_config(given: Mapping[str, Any], defaults: Path, schema: Path) -> dict[
 
     for kind in ("studies", "series"):
         config[kind] = _switched_on(config[kind])
-    config["simulation"]["experiments"] = _switched_on(config["simulation"]["experiments"])
+    config["simulation"] = _simulation(config["simulation"], own.get("simulation", {}))
     for study in config["studies"].values():
         study["comparisons"] = _switched_on(study.get("comparisons", {}))
     _check_names_and_ranges(config)
     return config
+
+
+def _simulation(merged: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """With the six core experiments off, nothing else runs unless the user's config names it."""
+    experiments = _switched_on(merged["experiments"])
+    named = own.get("experiments", {})
+    if all(name in named and name not in experiments for name in CORE_EXPERIMENTS):
+        experiments = {name: plan for name, plan in experiments.items() if name in named}
+        merged = merged | {"placebos": own.get("placebos", 0)}
+    for name, plan in experiments.items():
+        if "K" in plan and name not in CORE_EXPERIMENTS:
+            raise _refusal(f"simulation.experiments.{name}", "it has terms of its own. Remove K.")
+    return merged | {"experiments": experiments}
 
 
 def _refusal(place: str, problem: str) -> WorkflowError:

@@ -23,7 +23,7 @@ def digests(paths: Iterable[Path], base: Path = Path()) -> str:
 def stamp(study: str, inputs: Iterable[str]) -> str:
     """A file to depend on in the inputs' place. It is written only when their content changes."""
     path = STAMPS / study / "inputs.sha256"
-    text = digests(path for path in map(Path, inputs) if path.is_file())
+    text = digests(map(Path, inputs))
     if not path.exists() or path.read_bytes() != text.encode():
         write_text(path, text)
     return str(path)

@@ -7,9 +7,11 @@ from isingreg.store import layout
 from isingreg.store.layout import FIGURE_FORMATS, TABLE_FORMATS
 
 STUDY_TABLES = ("table", "description", "comparison")
-COMPARED_FILES = ("coefficients.csv", "main_effects.csv", "fit.json")
-PUBLISHED_DETAILS = ("conditions", "bootstrap", "worst_pairs")
+EVIDENCE_TABLES = ("evidence.md", "evidence.tex")  # evidence.csv is the fit's own
+COMPARED_FILES = ("evidence.csv", "coefficients.csv", "main_effects.csv", "fit.json")
+PUBLISHED_DETAILS = ("conditions", "bootstrap", "worst_pairs", "moderation")
 SERIES_FILES = ("series.csv", "report.html", "findings.md", "series.png", "series.pdf")
+PLACEBO_SUMMARY = "results/simulation/placebos.csv"
 FIRST_REPLICATES = "results/simulation/first_replicates.csv"
 CHECKED_REPLICATES = "results/simulation/checked_replicates.csv"
 REPLICATE_FILES = (FIRST_REPLICATES, CHECKED_REPLICATES)
@@ -50,6 +52,8 @@ def study_files(study: str, entry: Entry) -> list[str]:
     files = [f"results/{study}/report.html", *_each(study, STUDY_TABLES, TABLE_FORMATS)]
     files += _each(f"{study}/figures", layout.STUDY_FIGURES, FIGURE_FORMATS)
     files += _each(f"{study}/details", PUBLISHED_DETAILS, ["csv"])
+    files += [f"results/{study}/{name}" for name in EVIDENCE_TABLES]
+    files += comparison_files(study, entry, ["details/moderation.csv"])
     if entry["source"] == "paper_senate":
         files += _each(study, ["table3"], TABLE_FORMATS)
         files += _each(study, ["figure1"], (*FIGURE_FORMATS, "json"))
@@ -65,13 +69,16 @@ def summary_files(experiments: Iterable[str]) -> list[str]:
     return _each("simulation/experiments", experiments, ["csv"])
 
 
-def simulation_tables(experiments: Iterable[str]) -> list[str]:
-    names = [
-        table
-        for name in experiments
-        for table in (layout.MAIN_TABLES if name == "main" else [name])
-    ]
-    return _each("simulation/tables", names, TABLE_FORMATS)
+def simulation_tables(experiments: list[str]) -> list[str]:
+    return _each("simulation/tables", layout.table_names(experiments), TABLE_FORMATS)
+
+
+def placebo_tables() -> list[str]:
+    return _each("simulation/tables", ["placebos"], TABLE_FORMATS)
+
+
+def placebo_files() -> list[str]:
+    return [PLACEBO_SUMMARY, *placebo_tables()]
 
 
 def simulation_files(experiments: list[str]) -> list[str]:

@@ -25,8 +25,11 @@ ELSEWHERE = "run in another folder, with --directory"
 PAGE = (b"default-src 'none'; img-src data:", b"doi:10.5705/ss.202024.0021")
 README = (b"`snakemake publish` writes this page",)
 SOURCES = (b'": {\n    "url": "http', b'",\n    "sha256": "')
-BATCH = (b"experiment,p,n,K,replicate,",)
-SUMMARY = (b"p,n,K,", b",replicates,failed,")
+SIMULATION = {
+    "batches/*/*/*.csv": (b"experiment,p,n,K,replicate,",),
+    "experiments/*.csv": (b"p,n,K,", b",replicates,failed,"),
+    "placebos/*/*.csv": (b"run,placebo,kind,",),
+}
 CONGRESS = (b'"format_version"', b'"congress"')
 
 
@@ -48,9 +51,7 @@ def guard_series(name: str, outputs: Iterable[str]) -> None:
 
 def guard_simulation(outputs: Iterable[str]) -> None:
     folder = RESULTS / "simulation"
-    if not (
-        _bears(folder, "batches/*/*/*.csv", BATCH) or _bears(folder, "experiments/*.csv", SUMMARY)
-    ):
+    if not any(_bears(folder, pattern, marks) for pattern, marks in SIMULATION.items()):
         refuse_harm(folder, _within(folder, outputs), [], ELSEWHERE)
 
 

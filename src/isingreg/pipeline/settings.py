@@ -8,6 +8,8 @@ Config = Mapping[str, Any]
 ROW_FILES = ("groups", "covariates", "moderators")
 ONE_FILE = ("responses", "attributes", *ROW_FILES)
 FILES_BY_TERM = ("matrices", "distances", "trees")
+BUILT_IN = {"senate": "paper_senate", "beetles": "paper_beetles", "digits": "digits"}
+PLACEBO_COMPARISONS = {"beetles": ["habitat"]}
 VOTEVIEW_TERMS = {"state", "party", "south"}  # these never read congress-legislators
 
 
@@ -43,3 +45,16 @@ def congress_settings(config: Config, series: str, congress: int) -> dict[str, A
     if fit.get("terms") and {*fit["terms"]} <= VOTEVIEW_TERMS:
         sources["legislators"] = None
     return sources | {"fit": fit}
+
+
+def placebo_settings(config: Config, study: str) -> dict[str, Any]:
+    entry = config["studies"][study]
+    fits = {study: fit_settings(entry)} | {
+        f"{study}, {name}": fit_settings(entry, name)
+        for name in PLACEBO_COMPARISONS.get(study, ())
+        if name in entry["comparisons"]
+    }
+    return {
+        "fits": {name: fit | {"bootstrap": 0} for name, fit in fits.items()},
+        "seed": config["simulation"]["seed"],
+    }

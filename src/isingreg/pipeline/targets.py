@@ -1,6 +1,6 @@
 """The inputs of the rules, from the config and from which sources this machine can reach."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -9,17 +9,17 @@ from typing import Any
 from snakemake.io import ancient
 from snakemake.logging import logger
 
-from isingreg.messages import InputError
-from isingreg.pipeline import contents, outputs, ownership
-from isingreg.pipeline.settings import congress_settings, source_settings, user_files
+from isingreg.messages import InputError, listed
+from isingreg.pipeline import batches, contents, outputs, ownership
+from isingreg.pipeline.settings import BUILT_IN, congress_settings, source_settings, user_files
 
-BUILT_IN = ("senate", "beetles", "digits")
 LOCAL_SOURCES = ("files", "digits")
 
 
 class Targets:
-    def __init__(self, config: Mapping[str, Any]) -> None:
-        self.config = config
+    def __init__(self, config: Mapping[str, Any], is_made: Callable[[str], bool]) -> None:
+        """`is_made` tells whether a rule makes a file, ours or one of an enclosing workflow."""
+        self.config, self.is_made = config, is_made
         self.studies: Mapping[str, Any] = config["studies"]
         self.experiments = list(config["simulation"]["experiments"])
         self._skipped_congresses: dict[str, dict[int, str]] = {}
@@ -38,27 +38,41 @@ class Targets:
             return {"sources": f"results/{study}/sources.json"}
         if not (files := user_files(entry)):
             return {}
-        made = {f"results/{name}/{file}" for name in self.studies for file in ownership.CHAINED}
-        own = [path for path in files if path not in made]
-        given = [path if path in made else ancient(path) for path in files]
+        own = [path for path in files if not self.is_made(path)]
+        # Snakemake would go on with the earlier results.
+        if missing := [path for path in own if not Path(path).is_file()]:
+            raise InputError(
+                f"The study '{study}' reads {listed(missing)}, but there is no such file. Correct"
+                " the config."
+            )
+        given = [ancient(path) if path in own else path for path in files]
         return {"given": given, "stamp": contents.stamp(study, own)}
 
     def simulation(self) -> list[str]:
         return outputs.simulation_files(self.experiments)
 
     def guard_simulation(self) -> list[str]:
-        ownership.guard_simulation([*self.simulation(), *outputs.REPLICATE_FILES])
+        written = [*self.simulation(), *outputs.placebo_files(), *outputs.REPLICATE_FILES]
+        ownership.guard_simulation(written)
         return []
+
+    def placebo_batches(self) -> list[str]:
+        self.guard_simulation()
+        count, size = (self.config["simulation"][key] for key in ("placebos", "batch_size"))
+        if not (files := batches.placebo_files(self._with_placebos(self.skipped), count, size)):
+            raise InputError("Placebos need a built-in study, and simulation.placebos above 0.")
+        return files
 
     def everything(self) -> list[str]:
         ownership.guard_index()
-        studies = self.contents()["studies"].items()
-        return [x for study in studies for x in outputs.study_files(*study)] + self.simulation()
+        made = self.contents()
+        files = [x for study in made["studies"].items() for x in outputs.study_files(*study)]
+        return files + self.simulation() + outputs.placebo_files() * made["placebos"]
 
     def published(self) -> list[str]:
-        series = [name for name, entry in self.config["series"].items() if entry.get("publish")]
         files = [*self.everything(), outputs.FIRST_REPLICATES]
-        files += [file for name in series for file in outputs.series_files(name)]
+        files += batches.checked_placebo_files(self._with_placebos(self.skipped))
+        files += [x for name in self.published_contents()["series"] for x in outputs.series_files(name)]
         files = [file for file in files if not file.endswith(outputs.UNPUBLISHED)]
         ownership.guard_reports(self.config, list(map(outputs.published_name, files)))
         return files
@@ -67,12 +81,22 @@ class Targets:
         studies = [(name, self.studies[name]) for name in BUILT_IN if name in self.studies]
         return {
             "studies": [x for study in studies for x in outputs.number_files(*study)],
+            "placebos": batches.checked_placebo_files(self._with_placebos()),
             "settings": [x for study in studies for x in outputs.comparison_settings(*study)],
         }
 
     def contents(self) -> dict[str, Any]:
         studies = {name: entry for name, entry in self.studies.items() if name not in self.skipped}
-        return {"studies": studies, "experiments": self.experiments, "skipped": self.skipped}
+        return {
+            "studies": studies,
+            "experiments": self.experiments,
+            "skipped": self.skipped,
+            "placebos": bool(self._with_placebos(self.skipped)),
+        }
+
+    def published_contents(self) -> dict[str, Any]:
+        series = [name for name, entry in self.config["series"].items() if entry.get("publish")]
+        return self.contents() | {"series": series}
 
     def guard_congress(self, series: str, congress: str) -> list[str]:
         files = (outputs.congress_files(series, [int(congress)], kind) for kind in ("csv", "json"))
@@ -128,6 +152,11 @@ class Targets:
 
     def announce_skipped_again(self) -> None:
         _warn(self._announced)
+
+    def _with_placebos(self, skipped: Container[str] = ()) -> list[str]:
+        sources = {name: entry["source"] for name, entry in self.studies.items()}
+        built_in = [name for name, source in BUILT_IN.items() if sources.get(name) == source]
+        return [x for x in built_in if x not in skipped and self.config["simulation"]["placebos"]]
 
     def _announce(self, lines: Iterable[str]) -> None:
         _warn(new := list(lines))

@@ -1,13 +1,14 @@
 import pandas as pd
 
 from isingreg.pipeline.job import Job
+from isingreg.report.evidence_tables import evidence_table
 from isingreg.report.figures.canvas import save
 from isingreg.report.figures.data import responses_figure, similarities_figure
 from isingreg.report.figures.fit import fit_figures
 from isingreg.report.fit_page import fit_page
 from isingreg.report.fit_tables import coefficient_table, comparison_table, description_table
 from isingreg.store.atomic import write_text
-from isingreg.store.layout import STUDY_FIGURES
+from isingreg.store.layout import FIGURE_FORMATS, STUDY_FIGURES
 from isingreg.store.plain import write_json
 from isingreg.store.results import FitResult, read_result
 from isingreg.store.similarities import read_similarities
@@ -25,19 +26,22 @@ def run(job: Job) -> None:
     unasked = [term for term in study.on_request if term not in similarities.matrices]
     study.attributes = study.attributes.drop(columns=unasked, errors="ignore")
 
-    figures = fit_figures(result) | {
+    parties = study.attributes["party"] if job.settings["roll_calls"] else None
+    figures = fit_figures(result, parties) | {
         "similarities": lambda: similarities_figure(similarities.matrices, study.responses),
         "responses": lambda: responses_figure(study.responses),
     }
     for name in STUDY_FIGURES:
-        save(figures[name](), *job.output_list(name))
+        save(figures[name](), *(job.output(f"{name}_{kind}") for kind in FIGURE_FORMATS))
+    pngs = {name: job.output(f"{name}_png").read_bytes() for name in STUDY_FIGURES}
 
     description = description_table(study, similarities.kinds)
     description.write(*job.output_list("description"))
+    evidence_table(result).write(*job.output_list("evidence_texts"))
     coefficient_table(result).write(*job.output_list("table"))
     comparison_table({"main": result} | comparisons).write(*job.output_list("comparison"))
     title = f"Similarity regression of {folder.name}"
-    write_text(job.output("page"), fit_page(title, result, comparisons, description))
+    write_text(job.output("page"), fit_page(title, result, comparisons, description, parties, pngs))
     if "table3" in job.outputs:
         _reproduce_senate(job, result, similarities.matrices, study.attributes)
 

@@ -1,0 +1,42 @@
+# Its inputs depend on which sources this machine can reach.
+localrules:
+    summarize_placebos,
+
+
+rule run_placebos:
+    input:
+        **rules.clean_study.output,
+    output:
+        batch=batches.PLACEBO_PATTERN,
+    log:
+        "results/logs/run_placebos/{study}/{first}-{last}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        **step("run_placebos", lambda wildcards: placebo_settings(config, wildcards.study)),
+    shell:
+        RUN_STEP
+
+
+rule summarize_placebos:
+    input:
+        batches=planned(lambda _: targets.placebo_batches()),
+    output:
+        summary=outputs.PLACEBO_SUMMARY,
+        table=outputs.placebo_tables(),
+    log:
+        "results/logs/summarize_placebos.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **step("summarize_placebos"),
+    shell:
+        RUN_STEP
