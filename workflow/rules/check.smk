@@ -65,6 +65,9 @@ rule publish:
         mem_mb=1000,
         runtime=10,
     params:
-        **step("publish", lambda _: {"reports": config["reports"], "contents": targets.published_contents()}),
+        **step(
+            "publish",
+            lambda _: {"reports": config["reports"], "contents": targets.published_contents()},
+        ),
     shell:
         RUN_STEP

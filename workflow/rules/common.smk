@@ -6,7 +6,12 @@ from isingreg.pipeline import batches, outputs
 from isingreg.pipeline.config import load_config
 from isingreg.pipeline.environment import with_this_clone
 from isingreg.pipeline.rules import planned, shell_command, step
-from isingreg.pipeline.settings import congress_settings, fit_settings, placebo_settings, source_settings
+from isingreg.pipeline.settings import (
+    congress_settings,
+    fit_settings,
+    placebo_settings,
+    source_settings,
+)
 from isingreg.pipeline.targets import Targets
 from isingreg.store import layout
 

@@ -72,7 +72,9 @@ class Targets:
     def published(self) -> list[str]:
         files = [*self.everything(), outputs.FIRST_REPLICATES]
         files += batches.checked_placebo_files(self._with_placebos(self.skipped))
-        files += [x for name in self.published_contents()["series"] for x in outputs.series_files(name)]
+        files += [
+            x for name in self.published_contents()["series"] for x in outputs.series_files(name)
+        ]
         files = [file for file in files if not file.endswith(outputs.UNPUBLISHED)]
         ownership.guard_reports(self.config, list(map(outputs.published_name, files)))
         return files

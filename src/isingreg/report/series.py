@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from isingreg.report.figures.series import YEARS_APART
 from isingreg.report.tables import Table, interval, number
 from isingreg.report.templating import render
 
@@ -37,7 +38,7 @@ class Series:
         table = self.table()
         table["year"] = [self.facts[congress]["year"] for congress in table["congress"]]
         table["holds"] = table["adjusted_p_value"] < LEVEL
-        table["tested"] = ~table["term"].str.partition(":")[0].isin(BASELINES) if len(table) else []
+        table["tested"] = [term.partition(":")[0] not in BASELINES for term in table["term"]]
         labels = {term: text for one in self.facts.values() for term, text in one["labels"].items()}
         groups = table.sort_values("tested", ascending=False, kind="stable").groupby(
             "term", sort=False
@@ -68,9 +69,21 @@ def _how_often(rows: pd.DataFrame) -> str:
     if held.empty:
         return f"no clear effect in any of {total}."
     text = f"it bound members together in {len(together)} of {total}"
-    if 0 < len(together) < len(rows):
-        text += f", the last of them in {_span(together[-1])}"
-    return text + (f", and set them apart in {len(apart)}." if len(apart) else ".")
+    text += f", and set them apart in {len(apart)}." if len(apart) else "."
+    run = _longest_run(rows["holds"] & (rows["estimate"] > 0))
+    if 1 < len(run) < len(rows):
+        text += f" Its longest unbroken run was from {run[0]} to {run[-1] + 1}."
+    return text
+
+
+def _longest_run(binds: pd.Series) -> list[int]:
+    """Its years. A Congress that is missing breaks a run."""
+    runs: list[list[int]] = [[]]
+    for year in binds.index[binds]:
+        if year - YEARS_APART not in runs[-1]:
+            runs.append([])
+        runs[-1].append(year)
+    return max(runs, key=len)
 
 
 def _course(estimates: pd.Series) -> str:

@@ -14,7 +14,9 @@ def run(job: Job) -> None:
     parts = []
     for name, fit in job.settings["fits"].items():
         with about(f"The placebos of '{name}'"):
-            part = run_placebos(study, similarities, FitOptions(**fit), job.settings["seed"], numbers)
+            part = run_placebos(
+                study, similarities, FitOptions(**fit), job.settings["seed"], numbers
+            )
         labels = pd.Index([f"{name} {number}" for number in numbers], name="run")
         parts.append(part.assign(study=name).set_axis(labels))
     write_csv(job.output("batch"), pd.concat(parts))
