@@ -23,10 +23,14 @@ def fit_settings(entry: Config, comparison: str | None = None) -> dict[str, Any]
     return {"use": [name for name in ROW_FILES if name in entry]} | (options or {})
 
 
+def uses(fit: Config, rows: str) -> bool:
+    return rows in fit["use"] or bool(fit.get(rows))
+
+
 def source_settings(config: Config, entry: Config) -> dict[str, Any]:
     """Without the fits' options, so that changing those does not clean the data again."""
     fits = [fit_settings(entry, name) for name in (None, *entry.get("comparisons", ()))]
-    by_vote = any(fit.get("moderators") or {"groups", "moderators"} & {*fit["use"]} for fit in fits)
+    by_vote = any(uses(fit, "groups") or uses(fit, "moderators") for fit in fits)
     pin = config["legislators"].get(str(entry.get("congress")))
     return {
         "entry": {key: value for key, value in entry.items() if key not in ("fit", "comparisons")},

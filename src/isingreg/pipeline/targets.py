@@ -11,7 +11,14 @@ from snakemake.logging import logger
 
 from isingreg.messages import InputError, listed
 from isingreg.pipeline import batches, contents, outputs, ownership
-from isingreg.pipeline.settings import BUILT_IN, congress_settings, source_settings, user_files
+from isingreg.pipeline.settings import (
+    BUILT_IN,
+    congress_settings,
+    fit_settings,
+    source_settings,
+    user_files,
+    uses,
+)
 
 LOCAL_SOURCES = ("files", "digits")
 
@@ -75,7 +82,12 @@ class Targets:
         files += [
             x for name in self.published_contents()["series"] for x in outputs.series_files(name)
         ]
-        files = [file for file in files if not file.endswith(outputs.UNPUBLISHED)]
+        empty = [
+            f"results/{name}/figures/moderation.png"
+            for name, entry in self.studies.items()
+            if not uses(fit_settings(entry), "moderators")
+        ]
+        files = [file for file in files if not file.endswith((*outputs.UNPUBLISHED, *empty))]
         ownership.guard_reports(self.config, list(map(outputs.published_name, files)))
         return files
 
