@@ -72,9 +72,17 @@ def test_totals_of_counts_are_left_out(folder):
     counts = pd.read_csv("y_counts.csv", index_col=0).assign(Total=lambda x: x.sum(axis=1))
     pd.concat([counts, counts.sum().to_frame("TOTAL").T]).to_csv("t.csv")
     folder.assert_same(f"t.csv {A} --present-above 0")
+    pd.concat([counts, counts.sum().to_frame("").T]).to_csv("t.csv")
+    folder.assert_same(f"t.csv {A} --present-above 0")
     long = pd.read_csv("y_long.csv").to_csv(index=False)
     folder.write("t.csv", f"{long}Total,,15000\n")
     folder.assert_same(f"t.csv {LONG} --value count --present-above 0")
+
+
+def test_a_site_column_among_counts_is_pointed_out(folder):
+    pd.read_csv("y_counts.csv").assign(depth=7).to_csv("s.csv", index=False)
+    got = folder.read("s.csv --present-above 0 --matrix kin=tree_matrix.csv --unmatched drop")
+    assert "--ignore depth" in got.notices
 
 
 def test_names_as_r_makes_them(folder):

@@ -130,6 +130,8 @@ class StudyReader:
         if answers is None:
             self.problems.refuse()
         assert answers is not None
+        if "attributes" not in self.tables:  # which would have to name every response
+            responses.mention_strangers(answers, mentions, self.record)
         check_named_columns(self.options, headers, self.problems)
         return answers
 

@@ -37,7 +37,7 @@ def attribute_cells(table: Table, responses: pd.Index) -> pd.DataFrame:
             "separated by commas, semicolons or tabs."
         )
     choice = columns.names_of_responses(table, responses)
-    rest = columns.beside_labels(table, choice, "names of responses").without_notes()
+    rest = columns.beside_labels(table, choice, "the responses' names").without_notes()
     places = columns.matched(
         responses, pd.Index(table.text(choice.places[0])), "response", table.record
     )

@@ -98,6 +98,6 @@ def _comparable(rows: pd.Index, labels: pd.Index) -> bool:
     """Saved row numbers are no labels, unless the other file has most of them too."""
     if not (_are_saved_numbers(rows) or _are_saved_numbers(labels)):
         return True
-    if counts_rows(rows) and counts_rows(labels):
+    if all(counts_rows([x.lstrip("0") or "0" for x in side.tolist()]) for side in (rows, labels)):
         return len(rows) != len(labels)  # pandas counts from 0, and R from 1
     return bool((find(rows, labels) >= 0).mean() > 0.5)

@@ -84,6 +84,18 @@ def without_ignored(answers: Answers, record: Record) -> Answers:
     return subset(answers, columns=~ignored)
 
 
+def mention_strangers(answers: Answers, mentions: Mentions, record: Record) -> None:
+    """Once any number or word can be an answer, a column about the rows passes for a response."""
+    options = record.options
+    if options.response is None and (options.yes or options.present_above is not None):
+        unknown = list(answers.names[~mentions.include(list(answers.names))])
+        if 0 < len(unknown) < len(answers.names):
+            record.notice(
+                f"no other file names {listed(unknown)}. Leave out any that is no response, as in:"
+                f" {flags(ignore=unknown[:1])}"
+            )
+
+
 def with_reversed(answers: Answers, record: Record) -> Answers:
     asked = pd.Index(record.options.reverse)
     if len(unknown := asked[find(asked, answers.names, shared=True) < 0]):
