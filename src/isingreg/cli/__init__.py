@@ -1,6 +1,7 @@
 """The `isingreg` command."""
 
 import gc
+import os
 import sys
 from collections.abc import Sequence
 
@@ -41,7 +42,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("isingreg: interrupted. Earlier output is untouched.", file=sys.stderr)
         return INTERRUPTED
     _print_notices(notices)
-    print(summary)
+    try:
+        print(summary, flush=True)
+    except BrokenPipeError:  # as after `| head`; Python would flush again when it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 
