@@ -98,7 +98,7 @@ def test_coarse_folds_choose_the_lambda_that_exact_ones_do(seed, monkeypatch):
     responses, matrices = make_problem(seed, n=400, p=10, n_terms=6)
     quick = IsingSimilarityRegression(matrices).fit(responses)
     monkeypatch.setattr(validation, "KNOT_SPACING", 1)
-    monkeypatch.setattr(validation, "COARSE_TOLERANCE", 1e-6)
+    monkeypatch.setattr(validation, "COARSE_TOLERANCE", 1e-7)
     assert_allclose(
         quick.coef_, IsingSimilarityRegression(matrices).fit(responses).coef_, atol=1e-6
     )

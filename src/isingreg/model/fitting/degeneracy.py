@@ -32,12 +32,22 @@ def collinear_terms(null: Curvature) -> Bools:
     return collinear_columns(null.reduced - RIDGE * np.eye(len(null.reduced)))
 
 
+def _is_positive_definite(matrix: Floats) -> bool:
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
 def separating_terms(fitted: Curvature, null: Curvature, candidates: Bools) -> Bools:
     """The candidates along which the loss has gone flat, since it keeps falling toward infinity."""
     separating = np.zeros_like(candidates)
     if candidates.any():
         among = np.ix_(candidates, candidates)
         reference = null.reduced[among] + 100 * RIDGE * np.eye(candidates.sum())
+        if _is_positive_definite(fitted.reduced[among] - FLAT_SHARE * reference):
+            return separating
         whitener = np.linalg.inv(np.linalg.cholesky(reference))
         shares, directions = np.linalg.eigh(whitener @ fitted.reduced[among] @ whitener.T)
         directions = whitener.T @ directions

@@ -1,20 +1,27 @@
 """Cross-validation: each fold's held-out log pseudo-likelihood at each lambda of a path."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.fitting.folds import Fold
-from isingreg.model.fitting.path import THOROUGH, Path, is_quadratic
+from isingreg.model.fitting.path import FINE_TOLERANCE, THOROUGH, Path, is_quadratic
 from isingreg.model.fitting.quadratic import quadratic_scores
 from isingreg.model.solver.problem import Penalties
 
 # Folds only have to rank the lambdas. They are solved coarsely at a few knots, and then finely at
 # every lambda between the knots where the choice could fall.
 KNOT_SPACING = 5
-COARSE_TOLERANCE = 1e-4
+COARSE_TOLERANCE = 1e-3
+# How far the curve may rise above its interpolation: a share of the bend at the nearest knots,
+# and what the coarse solutions add to a sum of n p terms.
+HIDDEN_SHARE = 0.25
+DOUBT, DOUBT_PER_ROOT_CELL = 0.05, 2e-4
+TIE_PER_ROOT_CELL = 3e-6  # scores this close are taken again in double precision
 
 
 class Validation:
@@ -37,21 +44,22 @@ class Validation:
         known, length, self.path = len(self._settled), len(path.lambdas), path
         thorough = path.effort == THOROUGH and not self._quadratic
         self._settled = np.append(self._settled, np.full(length - known, not thorough))
+        self.__dict__.pop("held_out", None)
         if self._quadratic:
             self._scores = quadratic_scores(path, self._tests)
             return
         self._scores = np.hstack([self._scores, np.full((len(self.sizes), length - known), np.nan)])
         first = max(known - 1, 0)
         knots = [*range(first, length - 1, KNOT_SPACING if thorough else 1), length - 1]
-        tolerance = max(COARSE_TOLERANCE, path.effort.tolerance)
-        points = self._solve(knots, self._knots.get(first, path.points[0]), tolerance, rough=True)
+        tolerance = COARSE_TOLERANCE if thorough else path.effort.tolerance
+        points = self._solve(knots, path.points[knots], tolerance)
         self._knots |= dict(zip(knots, points.swapaxes(0, 1), strict=True))
 
-    @property
+    @cached_property
     def held_out(self) -> Floats:
         """(folds, L). Between knots, what a fold loses by being held out is interpolated."""
         steps, solved = np.arange(len(self._settled)), ~np.isnan(self._scores[0])
-        in_sample = -np.outer(self.sizes, self.path.rough_losses) * self.path.design.n_responses
+        in_sample = self._in_sample()
         gaps = [np.interp(steps, steps[solved], gap[solved]) for gap in self._scores - in_sample]
         return np.where(solved, self._scores, in_sample + gaps)
 
@@ -64,61 +72,66 @@ class Validation:
 
     def best_step(self) -> int:
         """A tie goes to the larger lambda."""
-        knots = sorted(self._knots)
-        if len(knots) > 2 and not self._settled.all():
-            totals = self.held_out.sum(axis=0)
-            # A peak can hide between two knots by about as much as the curve bends there.
-            slopes = np.diff(totals[knots]) / np.diff(knots)
-            bends = np.pad(np.abs(np.diff(slopes)), 1, mode="edge") * KNOT_SPACING
-            # An error in the solutions moves a sum of n p terms by about sqrt(n p) times as much.
-            doubt = 2 * COARSE_TOLERANCE * np.sqrt(self.path.design.n_cells)
-            peaks = np.maximum(totals[knots[1:]], totals[knots[:-1]])
-            self._settle(peaks + np.maximum(bends[1:], bends[:-1]) / 2 + doubt >= totals.max())
-        else:
-            self._settle(np.ones(max(len(knots) - 1, 0), dtype=bool))
-        return int(np.argmax(self.held_out.sum(axis=0)))
+        while not self._settled[step := int(np.argmax(totals := self.held_out.sum(axis=0)))]:
+            knots = sorted(self._knots)
+            slopes = np.diff((totals - self._in_sample().sum(axis=0))[knots]) / np.diff(knots)
+            bends = np.abs(np.diff(slopes, prepend=slopes[0], append=slopes[-1])) * KNOT_SPACING
+            peaks = np.maximum(np.maximum.reduceat(totals, knots[:-1]), totals[knots[1:]])
+            peaks += HIDDEN_SHARE * np.maximum(bends[1:], bends[:-1])
+            doubt = DOUBT + DOUBT_PER_ROOT_CELL * np.sqrt(self.path.design.n_cells)
+            self._settle(peaks + doubt >= totals[step])
+        return step
 
     def first_step_within_one_error(self) -> int:
-        best, step = self.best_step(), -1
-        while step < 0 or not self._settled[max(step - 1, 0) : step + 1].all():
-            self._settle(
-                np.array(
-                    [
-                        low < step <= high or low == step == 0
-                        for low, high in pairwise(sorted(self._knots))
-                    ]
-                )
-            )
+        best, knots = self.best_step(), np.array(sorted(self._knots))
+        while True:
             mean, std_error = self.curve()
             step = int(np.argmax(mean >= mean[best] - std_error[best]))
-        return step
+            if self._settled[max(step - 1, 0) : step + 1].all():
+                return step
+            self._settle((knots[:-1] < max(step, 1)) & (step <= knots[1:]))
+
+    def _in_sample(self) -> Floats:
+        """Each fold's share of the whole data's log pseudo-likelihood, up to a constant."""
+        return -np.outer(self.sizes, self.path.rough_losses) * self.path.design.n_responses
 
     def _settle(self, wanted: Bools) -> None:
         """Solve finely at every lambda of these intervals between knots."""
-        knots = sorted(self._knots)
+        knots, whole = sorted(self._knots), self.path.points
         wanted = wanted & [not self._settled[low : high + 1].all() for low, high in pairwise(knots)]
         edges = np.flatnonzero(np.diff(wanted, prepend=False, append=False)).tolist()
         for first, last in zip(edges[::2], edges[1::2], strict=True):
-            steps = list(range(knots[first], knots[last] + 1))
-            self._solve(steps, self._knots[steps[0]], self.path.effort.tolerance, rough=False)
+            ends, steps = knots[first : last + 1], list(range(knots[first], knots[last] + 1))
+            # A fold's distance from the whole data's solution changes slowly.
+            gaps = np.stack([self._knots[knot] - whole[knot] for knot in ends], axis=1)
+            shares = np.transpose([np.interp(steps, ends, unit) for unit in np.eye(len(ends))])
+            self._solve(steps, whole[steps] + shares @ gaps, self.path.effort.tolerance)
             self._settled[steps] = True
 
-    def _solve(self, steps: list[int], starts: Floats, tolerance: float, rough: bool) -> Floats:
+    def _solve(self, steps: list[int], guides: Floats, tolerance: float) -> Floats:
         path, design = self.path, self.path.design
         points, converged = design.solver.solve(
             self._trainings,
-            starts,
+            self._knots.get(steps[0], path.points[0]),
             Penalties(path.weights, path.lambdas[steps]),
             tolerance,
-            guide=path.points[steps] if rough else None,
+            guides=guides,
         )
+        self.__dict__.pop("held_out", None)
         self.converged &= bool(converged.all())
 
-        def score(fold: int) -> Floats:
-            test, training = self._tests[fold], self._trainings[fold]
-            return design.held_out_log_pl(points[fold], test, training, rough)
+        def scores_at(chosen: Any, rough: bool) -> Floats:
+            def score(fold: int) -> Floats:
+                test, training = self._tests[fold], self._trainings[fold]
+                return design.held_out_log_pl(points[fold, chosen], test, training, rough)
 
-        scores = np.array(design.workers.map(score, range(len(points)), "Held-out scores"))
+            return np.array(design.workers.map(score, range(len(points)), "Held-out scores"))
+
+        scores = scores_at(slice(None), rough=True)
+        totals = scores.sum(axis=0)
+        tied = totals >= totals.max() - TIE_PER_ROOT_CELL * np.sqrt(design.n_cells)
+        if tolerance <= FINE_TOLERANCE and tied.sum() > 1:
+            scores[:, tied] = scores_at(tied, rough=False)
         keep = self._settled[steps] & ~np.isnan(self._scores[0, steps])
         self._scores[:, steps] = np.where(keep, self._scores[:, steps], scores)
         return points

@@ -46,48 +46,49 @@ def _rows_in_tile(j: int, n: int, start: int, length: int) -> tuple[int, int]:
     return max(start - j * n, 0), min(start + length - j * n, n)
 
 
-@helper
-def _fill_margins(cells: Cells, point: Floats, terms: Ints, start: int, length: int) -> None:
-    x, z, sign, tile = cells.x, cells.z, cells.sign, cells.scratch[0]
+@inlined
+def _fill_predictor(cells: Cells, point: Floats, terms: Ints, start: int, length: int) -> None:
+    """All of it but the main effects."""
+    x, z, tile = cells.x, cells.z, cells.scratch[0]
     q, n = z.shape
     combine_columns(x, terms, point, start, length, tile)
-    for j in _responses_in_tile(n, start, length):
-        low, high = _rows_in_tile(j, n, start, length)
-        shift, own = j * n - start, len(x) + j * q
-        for c in range(1, q):
-            slope = point[own + c]
+    for c in range(1, q):
+        for j in _responses_in_tile(n, start, length):
+            low, high = _rows_in_tile(j, n, start, length)
+            shift, slope = j * n - start, point[len(x) + j * q + c]
             for i in range(low, high, LANES):
                 store(tile, shift + i, load(tile, shift + i) + slope * load(z, c * n + i))
-        main_effect = point[own]
-        for i in range(low, high, LANES):
-            store(tile, shift + i, (load(tile, shift + i) + main_effect) * load(sign, j * n + i))
 
 
-@helper
+@inlined
 def _add_hessian(cells: Cells, working: Ints, start: int, length: int, out: Derivatives) -> None:
+    """All of it but the main effects' own entries."""
     x, z, variances, weighted = cells.x, cells.z, cells.scratch[1], cells.scratch[2]
     _, p, n = x.shape
     q = len(z)
     responses = _responses_in_tile(n, start, length)
-    for j in responses:
-        low, high = _rows_in_tile(j, n, start, length)
-        shift = j * n - start
-        for c in range(q):
+    for c in range(1, q):
+        for j in responses:
+            low, high = _rows_in_tile(j, n, start, length)
+            shift = j * n - start
             for d in range(c + 1):
                 sums = zeros(x)
                 for i in range(low, high, LANES):
                     sums += load(variances, shift + i) * load(z, c * n + i) * load(z, d * n + i)
                 out.blocks[j, c, d] += total(sums)
     for a, k in enumerate(working):
-        for i in range(0, length, LANES):
-            store(weighted, i, load(variances, i) * load(x, k * p * n + start + i))
-        add_column_dots(x, working[: a + 1], start, length, weighted, out.terms[a])
-        cross = out.cross[a]
+        cross, column = out.cross[a], k * p * n + start
         for j in responses:
             low, high = _rows_in_tile(j, n, start, length)
-            at = j * n + low - start
-            for c in range(q):
-                cross[j * q + c] += dot(z, c * n + low, weighted, at, high - low)
+            shift, sums = j * n - start, zeros(x)
+            for i in range(shift + low, shift + high, LANES):
+                product = load(variances, i) * load(x, column + i)
+                store(weighted, i, product)
+                sums += product
+            cross[j * q] += total(sums)
+            for c in range(1, q):
+                cross[j * q + c] += dot(z, c * n + low, weighted, shift + low, high - low)
+        add_column_dots(x, working[: a + 1], start, length, weighted, out.terms[a])
 
 
 @helper
@@ -105,21 +106,24 @@ def add_derivatives(
     own_gradient = out.gradient[n_terms:]
     for start in range(0, p * n, TILE):
         length = min(TILE, p * n - start)
-        _fill_margins(cells, point, working, start, length)
-        for i in range(0, length, LANES):
-            store(tile, i, miss_probability(load(tile, i)))
+        _fill_predictor(cells, point, working, start, length)
         for j in _responses_in_tile(n, start, length):
             low, high = _rows_in_tile(j, n, start, length)
-            shift, weight = j * n - start, -response_weight[j]
-            sums = zeros(x)
+            shift, weight, main_effect = j * n - start, -response_weight[j], point[n_terms + j * q]
+            slopes = curvatures = zeros(x)
             for i in range(low, high, LANES):
-                miss = load(tile, shift + i)
                 observed = load(sign, j * n + i)
+                miss = miss_probability((load(tile, shift + i) + main_effect) * observed)
                 slope = miss * (load(row_weight, i) * weight * observed)
-                store(variances, shift + i, slope * (miss * observed - observed))
                 store(tile, shift + i, slope)
-                sums += slope
-            own_gradient[j * q] += total(sums)
+                slopes += slope
+                if hessian:
+                    variance = slope * (miss * observed - observed)
+                    store(variances, shift + i, variance)
+                    curvatures += variance
+            own_gradient[j * q] += total(slopes)
+            if hessian:
+                out.blocks[j, 0, 0] += total(curvatures)
             for c in range(1, q):
                 own_gradient[j * q + c] += dot(z, c * n + low, tile, shift + low, high - low)
         add_column_dots(x, scored, start, length, tile, out.gradient)
@@ -130,14 +134,21 @@ def add_derivatives(
 @helper
 def loss(cells: Cells, point: Floats, terms: Ints, cap: float) -> float:
     """The weighted -log pseudo-likelihood, with no cell's loss above `cap`."""
-    x, _, sign, row_weight, response_weight, scratch = cells
+    x, z, sign, row_weight, response_weight, scratch = cells
     tile = scratch[0]
     _, p, n = x.shape
     value = 0.0
     for start in range(0, p * n, TILE):
         length = min(TILE, p * n - start)
         sums = zeros(x)
-        _fill_margins(cells, point, terms, start, length)
+        _fill_predictor(cells, point, terms, start, length)
+        for j in _responses_in_tile(n, start, length):
+            low, high = _rows_in_tile(j, n, start, length)
+            shift, main_effect = j * n - start, point[len(x) + j * len(z)]
+            for i in range(low, high, LANES):
+                store(
+                    tile, shift + i, (load(tile, shift + i) + main_effect) * load(sign, j * n + i)
+                )
         fill_log_losses(tile, scratch[1], length)
         for j in _responses_in_tile(n, start, length):
             low, high = _rows_in_tile(j, n, start, length)
@@ -166,3 +177,11 @@ def fill_losses(cells: Cells, points: Floats, cap: float, terms: Ints, losses: F
 def fill_rough(x: Floats, rough: Floats) -> None:
     for index in range(len(x)):
         rough[index] = x[index] if abs(x[index]) > NEGLIGIBLE else 0.0
+
+
+@kernel
+def gather(x: Floats, terms: Ints, rows: Ints, out: Floats) -> None:
+    for k in terms:
+        for j in range(x.shape[1]):
+            for place, i in enumerate(rows):
+                out[k, j, place] = x[k, j, i]

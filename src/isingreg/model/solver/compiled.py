@@ -1,12 +1,14 @@
 """The compiled kernels as a `Solver`."""
 
+import math
+import threading
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from isingreg.model.arrays import Floats
-from isingreg.model.solver.cells import TILE, Cells, Derivatives, fill_losses, fill_rough
+from isingreg.model.solver.cells import TILE, Cells, Derivatives, fill_losses, fill_rough, gather
 from isingreg.model.solver.elimination import Expansion, Rows, expand
 from isingreg.model.solver.lasso import Quadratic
 from isingreg.model.solver.newton import follow_path
@@ -21,11 +23,14 @@ from isingreg.model.solver.screening import Screen
 from isingreg.model.solver.sums import Patterns, StoredSums, aligned_empty, padded
 from isingreg.model.threads import Workers
 
+_per_thread = threading.local()
+
 
 class CompiledSolver:
     def __init__(self, patterns: Patterns, sums: StoredSums, workers: Workers) -> None:
         self._patterns, self._workers = patterns, workers
         self._exact = sums.x, patterns.z, _aligned(patterns.sign(slice(None)), np.float64)
+        self._inverse_shares = 1 / np.maximum(patterns.shares, 1e-300)
 
     @cached_property
     def _rough(self) -> tuple[Floats, Floats, Floats]:
@@ -44,30 +49,38 @@ class CompiledSolver:
         penalties: Penalties,
         tolerance: float,
         *,
-        guide: Floats | None = None,
+        guides: Floats | None = None,
         near: Curvature | None = None,  # a new Hessian is cheap here
     ) -> Solved:
         size, (weights, lambdas) = starts.shape[-1], penalties
         starts = np.broadcast_to(starts, (len(weightings), size))
         points = np.empty((len(weightings), len(lambdas), size))
-        guide = np.empty((0, size)) if guide is None else np.ascontiguousarray(guide)
-        all_rows = [self.rows(weighting) for weighting in weightings]
+        guides = np.empty((0, size)) if guides is None else guides
+        lambdas, always = np.ascontiguousarray(lambdas), lambdas[0] * weights == 0.0
+        _ = self._rough  # before the threads would each make one
+        spaces = threading.local()
 
         def follow(place: int, start: Floats, tolerance: float) -> bool:
-            working = (start[: len(weights)] != 0.0) | (lambdas[0] * weights == 0.0)
-            order = np.argsort(~working, kind="stable")
-            lipschitz = self._inflation(weightings[place]) / 4
+            if not hasattr(spaces, "expansion"):
+                spaces.expansion, spaces.scratch = self.expansion_at(start), np.empty((5, size))
+            spaces.expansion.point[:] = start
+            outside = (start[: len(weights)] == 0.0) & ~always
+            # The most that a pattern outweighs its share in the data that scaled x.
+            inflation = (weightings[place].patterns * self._inverse_shares).max()
+            screened_at, slopes = spaces.scratch[3], spaces.scratch[4, : len(weights)]
             failures = follow_path(
-                all_rows[place],
-                self.expansion_at(start),
-                Screen(order, np.empty(size), np.empty_like(weights), lipschitz),
-                int(np.count_nonzero(working)),
+                self.rows(weightings[place]),
+                spaces.expansion,
+                Screen(
+                    outside.argsort(kind="stable"), screened_at, slopes, math.sqrt(inflation) / 2
+                ),
+                len(weights) - int(np.count_nonzero(outside)),
                 weights,
-                np.ascontiguousarray(lambdas),
+                lambdas,
                 tolerance,
-                guide,
+                guides[place] if guides.ndim == 3 else guides,
                 points[place],
-                np.empty((3, size)),
+                spaces.scratch,
             )
             return failures == 0
 
@@ -94,11 +107,10 @@ class CompiledSolver:
         (x, z, sign), weights = self._rough if rough else self._exact, weighting.patterns
         present = np.flatnonzero(weights)
         if padded(len(present)) < len(weights) / 2:  # as held-out rows are: worth gathering
-            chosen = np.resize(present, padded(len(present)))
+            chosen = present[np.arange(padded(len(present))) % len(present)]
             weights = np.where(np.arange(len(chosen)) < len(present), weights[chosen], 0.0)
             source, x = x, aligned_empty(*x.shape[:2], len(chosen), dtype=x.dtype)
-            for k in np.flatnonzero(points[:, : len(x)].any(axis=0)):
-                source[k].take(chosen, axis=1, out=x[k], mode="clip")
+            gather(source, np.flatnonzero(points[:, : len(x)].any(axis=0)), chosen, x)
             z, sign = z.take(chosen, axis=1), sign.take(chosen, axis=1)
         values, cells = np.empty(len(points)), _cells(x, z, sign, weights, weighting.responses)
         fill_losses(cells, np.ascontiguousarray(points), cap, np.empty(len(x), np.int64), values)
@@ -126,11 +138,8 @@ class CompiledSolver:
                 factored=np.full(n_terms + 1, -1),
                 scratch=np.empty((3, n_terms)),
             ),
+            scratch=np.empty(p * q),
         )
-
-    def _inflation(self, weighting: Weighting) -> float:
-        """The most that a pattern outweighs its share in the data that scaled x."""
-        return float((weighting.patterns / np.maximum(self._patterns.shares, 1e-300)).max())
 
 
 def _aligned(values: Floats, dtype: type) -> Floats:
@@ -140,6 +149,7 @@ def _aligned(values: Floats, dtype: type) -> Floats:
 
 
 def _cells(x: Floats, z: Floats, sign: Floats, by_row: Floats, by_response: Floats) -> Cells:
-    """They own scratch space, so use them on one thread at a time."""
-    scratch = aligned_empty(3, TILE, dtype=x.dtype)
+    """They share the thread's scratch space, so use them on that thread."""
+    if (scratch := vars(_per_thread).get(x.dtype.char)) is None:
+        scratch = vars(_per_thread)[x.dtype.char] = aligned_empty(3, TILE, dtype=x.dtype)
     return Cells(x, z, sign, by_row.astype(x.dtype, copy=False), by_response, scratch)

@@ -4,6 +4,7 @@ Each response's own parameters meet only its own cells, so their part of the Hes
 diagonal. Eliminating it leaves a K x K problem, at a cost that is linear in p.
 """
 
+import math
 from typing import NamedTuple
 
 from isingreg.model.arrays import Floats, Ints
@@ -33,6 +34,7 @@ class Expansion(NamedTuple):
     coupling: Floats  # (K, p q) how far the own parameters give way to a coefficient
     own_step: Floats  # (p q,) minus their Newton step at fixed coefficients
     reduced: Quadratic
+    scratch: Floats  # (p q,)
 
 
 @inlined
@@ -126,3 +128,25 @@ def minimize_expansion(expansion: Expansion, working: Ints, penalty: Floats, tri
         if change != 0.0:
             for own in range(len(own_trial)):
                 own_trial[own] -= coupling[a, own] * change
+
+
+@helper
+def hessian_distance(expansion: Expansion, working: Ints, first: Floats, second: Floats) -> float:
+    """The root of d' H d, for the move d between two points."""
+    blocks, coupling, moves = expansion.derivatives.blocks, expansion.coupling, expansion.scratch
+    n_terms, (p, q, _) = len(coupling), blocks.shape
+    own_first, own_second = first[n_terms:], second[n_terms:]
+    for own in range(p * q):
+        moves[own] = own_first[own] - own_second[own]
+    squared = 0.0
+    for a, k in enumerate(working):
+        move = first[k] - second[k]
+        for own in range(p * q):
+            moves[own] += coupling[a, own] * move
+        for b, other in enumerate(working):
+            squared += move * expansion.reduced.hessian[a, b] * (first[other] - second[other])
+    for c in range(q):
+        for d in range(q):
+            for j in range(p):
+                squared += moves[j * q + c] * blocks[j, c, d] * moves[j * q + d]
+    return math.sqrt(max(squared, 0.0))

@@ -13,7 +13,14 @@ import numpy as np
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.solver.cells import Cells, loss
 from isingreg.model.solver.compiling import helper, kernel
-from isingreg.model.solver.elimination import Expansion, Rows, copy, expand, minimize_expansion
+from isingreg.model.solver.elimination import (
+    Expansion,
+    Rows,
+    copy,
+    expand,
+    hessian_distance,
+    minimize_expansion,
+)
 from isingreg.model.solver.problem import (
     LONG_STEP,
     MAX_DRIFT,
@@ -26,7 +33,7 @@ from isingreg.model.solver.problem import (
 )
 from isingreg.model.solver.screening import Screen, admit, admit_nonzero, outsiders_are_zero
 
-DRIFT_PER_TERM = 0.015  # a Hessian costs more with more terms, so it is kept for longer
+DRIFT_PER_TERM = 0.02  # a Hessian costs more with more terms, so it is kept for longer
 OUTGROWN_SHARE = 0.35  # of the terms: from here, all join once screening alone forces a pass
 WITH_HESSIAN: Any = np.True_  # for a plain True, Numba would compile a second copy of the callee
 HISTORY = 4  # solutions that the next one is extrapolated from
@@ -59,14 +66,22 @@ def _objective(cells: Cells, point: Floats, working: Ints, penalty: Floats) -> f
 
 
 @helper
-def _backtrack(cells: Cells, point: Floats, working: Ints, penalty: Floats, trial: Floats) -> None:
-    """Halve the step from `point` to `trial` until the objective does not rise."""
-    current = _objective(cells, point, working, penalty)
+def _backtrack(
+    cells: Cells, point: Floats, working: Ints, penalty: Floats, trial: Floats, current: float
+) -> float:
+    """Halve the step from `point` to `trial` until the objective does not rise, and return it.
+
+    `current` is the objective at `point`, or infinite if that is not known.
+    """
+    if current == math.inf:
+        current = _objective(cells, point, working, penalty)
     for _ in range(MAX_HALVINGS):
-        if _objective(cells, trial, working, penalty) <= current + ROUNDING:
-            return
+        value = _objective(cells, trial, working, penalty)
+        if value <= current + ROUNDING:
+            return value
         for index in range(len(trial)):
             trial[index] = (trial[index] + point[index]) / 2
+    return math.inf
 
 
 @helper
@@ -136,7 +151,7 @@ def follow_path(
     The start is `expansion.point`, which is zero outside the first `count` terms of the screen.
     `guide` has a like problem's solutions, or no rows. `scratch` has room for three points.
     """
-    n_terms, q = len(weights), len(rows.exact.z)
+    n_terms = len(weights)
     point = expansion.point
     trial, guess, penalty = scratch[0], scratch[1], scratch[2][:n_terms]
     copy(point, trial)
@@ -158,16 +173,14 @@ def follow_path(
                 stale = wider > count or drift > _longest_drift(count)
                 count = _expand_all(rows, expansion, screen, wider, penalty, stale, roughly)
 
+        objective = math.inf
         for iteration in range(MAX_ITERATIONS):
             working = screen.order[:count]
             minimize_expansion(expansion, working, penalty, trial)
             length = _distance(trial, point, n_terms)
             drift = _distance(trial, expansion.hessian_point, n_terms)
             screened = count == n_terms or outsiders_are_zero(
-                screen,
-                count,
-                penalty,
-                math.sqrt(count + q) * _distance(trial, screen.point, n_terms),
+                screen, count, penalty, hessian_distance(expansion, working, trial, screen.point)
             )
             if length * max(length, drift) < tolerance:
                 if screened:
@@ -178,12 +191,15 @@ def follow_path(
 
             if (
                 iteration == 0
+                and not len(guide)
                 and _extrapolate(lambdas, points, step, n_terms, trial, guess)
                 and _distance(guess, trial, n_terms) < min(length, LONG_STEP)
             ):
                 copy(guess, trial)
             elif length > LONG_STEP or iteration >= PATIENCE:
-                _backtrack(rows.exact, point, working, penalty, trial)
+                objective = _backtrack(rows.exact, point, working, penalty, trial, objective)
+            else:
+                objective = math.inf
             copy(trial, point)
             stale = iteration >= PATIENCE or drift > _longest_drift(count)
             rough = roughly and iteration < PATIENCE

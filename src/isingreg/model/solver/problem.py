@@ -80,13 +80,13 @@ class Solver(Protocol):
         penalties: Penalties,
         tolerance: float,
         *,
-        guide: Floats | None = None,
+        guides: Floats | None = None,
         near: Curvature | None = None,
     ) -> Solved:
         """Each weighting's path, from its own start or a shared one.
 
-        Both hints only save time: `guide` holds a like weighting's solution at each lambda, and
-        `near` its Hessian close to the start.
+        Both hints only save time: `guides` are like weightings' solutions at each lambda, shared
+        or one for each, and `near` is a like weighting's Hessian close to the start.
         """
 
     def curvature(self, weighting: Weighting, point: Floats) -> Curvature: ...

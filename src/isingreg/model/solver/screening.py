@@ -1,7 +1,7 @@
 """The working set: the terms that a pass has to touch.
 
-A term stays out only while a bound proves that its coefficient is zero. From the last full
-gradient, its slope can change by at most a quarter of the root mean square change of the predictor.
+A term stays out only while a bound shows that its coefficient is zero. Since the last full gradient,
+a move d can have changed its slope by at most the root of H_kk d' H d, and H_kk is at most a quarter.
 """
 
 from typing import NamedTuple
@@ -9,20 +9,20 @@ from typing import NamedTuple
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.solver.compiling import helper
 
-ADMIT_SHARE = 0.5  # of its penalty; terms join early and together, since each join costs a Hessian
-CROWDED_SHARE = 0.8
+ADMIT_SHARE = 0.6  # of its penalty; terms join early and together, since each join costs a Hessian
+CROWDED_SHARE = 0.9
 
 
 class Screen(NamedTuple):
     order: Ints  # (K,) all terms, the working ones first
     point: Floats  # (K + p q,) where all slopes were last taken
     slopes: Floats  # (K,)
-    lipschitz: float  # bounds a slope's change per unit root mean square change of the predictor
+    lipschitz: float  # bounds the root of H_kk
 
 
 @helper
 def outsiders_are_zero(screen: Screen, count: int, penalty: Floats, moved: float) -> bool:
-    """Whether the terms outside are still optimal at zero, after the predictor moved this far."""
+    """Whether the terms outside are still optimal at zero, after a move this long under H."""
     for k in screen.order[count:]:
         if abs(screen.slopes[k]) + screen.lipschitz * moved >= penalty[k]:
             return False

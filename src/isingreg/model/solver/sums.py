@@ -31,7 +31,7 @@ def aligned_empty(*shape: int, dtype: DTypeLike = np.float64) -> Floats:
     """An array that starts on a cache line, so that no vector load straddles two."""
     size = math.prod(shape)
     buffer = np.empty(size + CACHE_LINE, dtype)
-    start = -buffer.ctypes.data % CACHE_LINE // buffer.itemsize
+    start = -buffer.__array_interface__["data"][0] % CACHE_LINE // buffer.itemsize
     return buffer[start : start + size].reshape(shape)
 
 
@@ -91,7 +91,7 @@ class Patterns:
 def _scale_of(squares: Floats) -> Floats:
     """No response's sums have a root mean square above 1."""
     largest = squares.max(axis=-1)
-    return np.sqrt(np.where(largest > 0, largest, 1.0))
+    return np.sqrt(largest + (largest == 0))
 
 
 @dataclass(frozen=True)
@@ -140,6 +140,8 @@ class StoredSums:
     def combine(self, alphas: Floats, which: Which) -> Floats:
         """(B, p, some): for each of B rows of `alphas`, the sum of alpha_k x_k."""
         x = self.take(which)
+        if not x.flags.c_contiguous:  # a response at a time, which needs no copy
+            return np.ascontiguousarray((alphas @ x.swapaxes(0, 1)).swapaxes(0, 1))
         return (alphas @ x.reshape(len(x), -1)).reshape(-1, *x.shape[1:])
 
     def correlate(self, cells: Floats, which: Which) -> Floats:

@@ -4,7 +4,7 @@ A tile is `length` consecutive cells from the flat index `start`.
 """
 
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.solver.compiling import helper, inlined
+from isingreg.model.solver.compiling import inlined
 from isingreg.model.solver.simd import LANES, load, store, total, zeros
 
 
@@ -23,28 +23,32 @@ def _four_columns(x: Floats, terms: Ints, first: int, start: int) -> tuple[int, 
     return a * size + start, b * size + start, c * size + start, d * size + start
 
 
-@helper
+@inlined
 def combine_columns(
     x: Floats, terms: Ints, alpha: Floats, start: int, length: int, tile: Floats
 ) -> None:
     """tile = the sum of alpha[k] x[k] over the terms."""
-    for i in range(0, length, LANES):
-        store(tile, i, zeros(x))
-    whole = len(terms) // 4 * 4
-    for first in range(0, whole, 4):
-        a, b, c, d = _four_columns(x, terms, first, start)
-        alpha_a, alpha_b = alpha[terms[first]], alpha[terms[first + 1]]
-        alpha_c, alpha_d = alpha[terms[first + 2]], alpha[terms[first + 3]]
-        for i in range(0, length, LANES):
-            sums = load(tile, i) + alpha_a * load(x, a + i) + alpha_b * load(x, b + i)
-            store(tile, i, sums + alpha_c * load(x, c + i) + alpha_d * load(x, d + i))
-    for place in range(whole, len(terms)):
-        a, alpha_a = terms[place] * x.shape[1] * x.shape[2] + start, alpha[terms[place]]
-        for i in range(0, length, LANES):
-            store(tile, i, load(tile, i) + alpha_a * load(x, a + i))
+    size, whole = x.shape[1] * x.shape[2], length // (4 * LANES) * (4 * LANES)
+    for i in range(0, whole, 4 * LANES):
+        a = b = c = d = zeros(x)
+        for k in terms:
+            at, weight = k * size + start + i, alpha[k]
+            a += weight * load(x, at)
+            b += weight * load(x, at + LANES)
+            c += weight * load(x, at + 2 * LANES)
+            d += weight * load(x, at + 3 * LANES)
+        store(tile, i, a)
+        store(tile, i + LANES, b)
+        store(tile, i + 2 * LANES, c)
+        store(tile, i + 3 * LANES, d)
+    for i in range(whole, length, LANES):
+        a = zeros(x)
+        for k in terms:
+            a += alpha[k] * load(x, k * size + start + i)
+        store(tile, i, a)
 
 
-@helper
+@inlined
 def add_column_dots(
     x: Floats, terms: Ints, start: int, length: int, tile: Floats, sums: Floats
 ) -> None:

@@ -43,15 +43,16 @@ class PlainSolver:
         penalties: Penalties,
         tolerance: float,
         *,
-        guide: Floats | None = None,
+        guides: Floats | None = None,
         near: Curvature | None = None,
     ) -> Solved:
         starts = np.broadcast_to(starts, (len(weightings), starts.shape[-1]))
         if len(weightings) > 1 and isinstance(self.passes.sums, StreamedSums):
             # A pass is dear, so none is spent on a weighting that is done.
+            hints = guides if guides is not None and guides.ndim == 3 else [guides] * len(starts)
             each = [
-                self.solve([weighting], start, penalties, tolerance, guide=guide, near=near)
-                for weighting, start in zip(weightings, starts, strict=True)
+                self.solve([weighting], start, penalties, tolerance, guides=guide, near=near)
+                for weighting, start, guide in zip(weightings, starts, hints, strict=True)
             ]
             return Solved(*map(np.concatenate, zip(*each, strict=True)))
 
@@ -60,8 +61,8 @@ class PlainSolver:
         converged = np.ones(len(weightings), dtype=bool)
         for step, lam in enumerate(penalties.lambdas):
             guess = None
-            if guide is not None and step > 0:
-                guess = trials + guide[step] - guide[step - 1]
+            if guides is not None and step > 0:
+                guess = trials + guides[..., step, :] - guides[..., step - 1, :]
             elif step >= 3:
                 guess = 3 * (trials - points[:, step - 2]) + points[:, step - 3]
             trials, errors = walk.to_optimum(lam * penalties.weights, trials, guess, tolerance)
