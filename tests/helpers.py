@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 import yaml
+from scipy import stats
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit, softmax
 
@@ -117,3 +118,63 @@ def solve_with_scipy(responses, matrices, penalty):
     for _ in range(3):  # it can stall, and goes on after a restart
         values = minimize(objective, values, jac=True, bounds=bounds, options=options).x
     return values[:n_terms] - values[n_terms : 2 * n_terms], values[2 * n_terms :]
+
+
+def dense_evidence(responses, matrices, groups, covariates):
+    """The evidence by its definition, with the whole Hessian. The first matrix is the baseline."""
+    (n, p), n_terms = responses.shape, len(matrices)
+    own = np.einsum("jl,ic->ijlc", np.eye(p), np.column_stack([np.ones(n), covariates]))
+    sums = neighbor_sums(responses, matrices)
+    design = np.concatenate([sums, own.reshape(n, p, -1)], axis=2)
+    estimate = stacked_glm(responses, matrices, covariates=covariates).params
+    mean = expit(design @ estimate)
+    misses, weights = responses - mean, mean * (1 - mean)
+    block = pd.factorize(groups)[0] % 200
+    count, upper = block.max() + 1, np.triu_indices(p, 1)
+    hessians = np.einsum("ij,ija,ijb->iab", weights, design, design)
+    scores, hessian = np.einsum("ij,ija->ia", misses, design), hessians.sum(axis=0)
+
+    def pairs(cells):
+        return cells.T @ responses + responses.T @ cells
+
+    def parts(matrix):
+        centered = (matrix - matrix[upper].mean()) * (1 - np.eye(p))
+        by_response = np.sum(centered.sum(axis=1) ** 2) / (p - 2)
+        return np.array([by_response, np.sum(centered[upper] ** 2) - by_response])
+
+    shifts, noise = [], []
+    for inside in (block == g for g in range(count)):
+        score = scores[inside].sum(axis=0)
+        shifts.append(np.linalg.solve(hessian - hessians[inside].sum(axis=0), score)[:n_terms])
+        noise.append(
+            pairs(misses * inside[:, None] - weights * (design @ np.linalg.solve(hessian, score)))
+        )
+    widening = []
+    for k in range(n_terms):
+        others = np.delete(matrices, k, axis=0)
+        slopes = np.linalg.lstsq(others[:, *upper].T, matrices[k][upper], rcond=None)[0]
+        rest = matrices[k] - np.tensordot(slopes, others, 1)
+        load = parts(rest) / (p - 1, p * (p - 3) / 2)
+        overall = parts(pairs(misses)) @ load / (sum(map(parts, noise)) @ load)
+        local = np.sum((rest * pairs(misses))[upper] ** 2) / np.sum((rest * noise)[:, *upper] ** 2)
+        widening.append(np.sqrt(max(1, overall, local)))
+
+    folds = min(10, count)
+    refits = [
+        stacked_glm(responses[kept], matrices, covariates=covariates[kept]).params[:n_terms]
+        for kept in (block % folds != f for f in range(folds))
+    ]
+    corrected = folds * estimate[:n_terms] - (folds - 1) * np.mean(refits, axis=0)
+    error = np.sqrt((count - 1) / count * np.sum(np.square(shifts), axis=0)) * widening
+    student = stats.t(min(count - 1, len(upper[0]) - n_terms))
+    return pd.DataFrame(
+        {
+            "estimate": corrected,
+            "std_error": error,
+            "ci_low": corrected - student.ppf(0.975) * error,
+            "p_value": 2 * student.sf(np.abs(corrected) / error),
+            "widening": widening,
+            "raw_estimate": estimate[:n_terms],
+            "standardized": corrected * np.sqrt(sums.var(axis=0).mean(axis=0)),
+        }
+    )

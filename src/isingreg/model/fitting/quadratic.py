@@ -10,44 +10,49 @@ import numpy as np
 
 from isingreg.model.arrays import Floats
 from isingreg.model.fitting.path import Path, loss_along
+from isingreg.model.fitting.solution import Solution
 from isingreg.model.solver.plain.passes import Derivatives
 from isingreg.model.solver.plain.quadratic import Expansions, Hessians
 from isingreg.model.solver.problem import Penalties, Weighting
 
 
-def quadratic_scores(path: Path, tests: Sequence[Floats]) -> Floats:
-    """(folds, L) held-out log PL. Each fold trains on all the rows that it does not hold out."""
-    design, full, curvature = path.design, path.full, path.full.curvature
-    sizes = np.array([test.sum() for test in tests])
-    each = [
-        design.passes.derivatives(
-            [Weighting(test / design.n_rows, design.whole.responses)], full.point[None], True
-        )
-        for test in design.workers.track(tests, "Folds", len(tests))
-    ]
-    held_out = Derivatives(*map(np.concatenate, zip(*each, strict=True)))
-    whole = curvature.gradient, curvature.blocks, curvature.cross, curvature.terms
-    shares = 1 - sizes / design.n_rows
-    # The last of the batch is the whole data.
-    trained = Derivatives(
-        *(
-            np.concatenate([((total - part).T / shares).T, total[None]])
-            for total, part in zip(whole, held_out, strict=True)
-        )
-    )
-    centers = np.tile(full.point, (len(tests) + 1, 1))
-    expansions = Expansions(centers, trained, Hessians.eliminate(*trained[1:]))
-    points = [centers]
-    for lam in path.lambdas[::-1]:
-        points.append(expansions.minimize(lam * path.weights, points[-1]))
-    solutions = np.stack(points[:0:-1], axis=1)
+class QuadraticFolds:
+    """Each fold trains on all the rows that it does not hold out."""
 
-    rises = _rises(held_out, solutions[:-1] - full.point) * design.n_cells
-    # Far from the point of expansion, the whole data's path tells how much the quadratic is off.
-    off = path.rough_losses - loss_along(Penalties(path.weights, path.lambdas), solutions[-1])
-    rises += np.outer(sizes * design.n_responses, off - off[-1])
-    at_center = [design.held_out_log_pl(full.point[None], test, design.whole) for test in tests]
-    return np.array(at_center) - rises
+    def __init__(self, full: Solution, tests: Sequence[Floats]) -> None:
+        design, curvature, center = full.design, full.curvature, full.point[None]
+        self._sizes = np.array([test.sum() for test in tests])
+        self._at_center = np.array([design.held_out_log_pl(center, x, design.whole) for x in tests])
+        each = [
+            design.passes.derivatives(
+                [Weighting(test / design.n_rows, design.whole.responses)], center, True
+            )
+            for test in design.workers.track(tests, "Folds", len(tests))
+        ]
+        self._held_out = Derivatives(*map(np.concatenate, zip(*each, strict=True)))
+        whole = curvature.gradient, curvature.blocks, curvature.cross, curvature.terms
+        shares = 1 - self._sizes / design.n_rows
+        # The last of the batch is the whole data.
+        trained = Derivatives(
+            *(
+                np.concatenate([((total - part).T / shares).T, total[None]])
+                for total, part in zip(whole, self._held_out, strict=True)
+            )
+        )
+        centers = np.repeat(center, len(tests) + 1, axis=0)
+        self._expansions = Expansions(centers, trained, Hessians.eliminate(*trained[1:]))
+
+    def along(self, path: Path) -> tuple[Floats, Floats]:
+        """Each fold's solution and held-out log pseudo-likelihood at each lambda."""
+        design, points = path.design, [self._expansions.points]
+        for lam in path.lambdas[::-1]:
+            points.append(self._expansions.minimize(lam * path.weights, points[-1]))
+        solutions = np.stack(points[:0:-1], axis=1)
+        rises = _rises(self._held_out, solutions[:-1] - path.full.point) * design.n_cells
+        # Far from the center, the whole data's path tells how much the quadratic is off.
+        off = path.rough_losses - loss_along(Penalties(path.weights, path.lambdas), solutions[-1])
+        rises += np.outer(self._sizes * design.n_responses, off - off[-1])
+        return solutions[:-1], self._at_center - rises
 
 
 def _rises(found: Derivatives, moves: Floats) -> Floats:

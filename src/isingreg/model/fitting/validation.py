@@ -10,7 +10,7 @@ import numpy as np
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.fitting.folds import Fold
 from isingreg.model.fitting.path import FINE_TOLERANCE, THOROUGH, Path, is_quadratic
-from isingreg.model.fitting.quadratic import quadratic_scores
+from isingreg.model.fitting.quadratic import QuadraticFolds
 from isingreg.model.solver.problem import Penalties
 
 # Folds only have to rank the lambdas. They are solved coarsely at a few knots, and then finely at
@@ -22,6 +22,9 @@ COARSE_TOLERANCE = 1e-3
 HIDDEN_SHARE = 0.25
 DOUBT, DOUBT_PER_ROOT_CELL = 0.05, 2e-4
 TIE_PER_ROOT_CELL = 3e-6  # scores this close are taken again in double precision
+# Groups, or rows. Beyond, the quadratic's scores are taken as they are. They may then choose among
+# lambdas that tie to about 0.01 of log PL, and whose estimates are all but equal.
+SETTLE_UP_TO = 250_000
 
 
 class Validation:
@@ -29,11 +32,11 @@ class Validation:
         design = path.design
         self.sizes = np.array([len(fold.test) for fold in folds], dtype=float)
         self.converged = True
-        self._quadratic = is_quadratic(design) and all(
-            len(fold.train) + len(fold.test) == design.n_rows for fold in folds
-        )
         self._trainings = [design.mean_over(design.counts_in(fold.train)) for fold in folds]
         self._tests = [design.counts_in(fold.test) for fold in folds]
+        self._quadratic = None
+        if is_quadratic(design) and all(len(x.train) + len(x.test) == design.n_rows for x in folds):
+            self._quadratic = QuadraticFolds(path.full, self._tests)
         self._knots: dict[int, Floats] = {}  # the folds' solutions, by step
         self._scores: Floats = np.empty((len(folds), 0))  # NaN where the folds were not solved
         self._settled: Bools = np.empty(0, dtype=bool)
@@ -42,17 +45,21 @@ class Validation:
     def follow(self, path: Path) -> None:
         """Take in a path that has grown."""
         known, length, self.path = len(self._settled), len(path.lambdas), path
-        thorough = path.effort == THOROUGH and not self._quadratic
-        self._settled = np.append(self._settled, np.full(length - known, not thorough))
+        thorough = path.effort == THOROUGH
+        settles = thorough and not (self._quadratic and path.design.data.n_groups > SETTLE_UP_TO)
+        self._settled = np.append(self._settled, np.full(length - known, not settles))
+        self._scores = np.hstack([self._scores, np.full((len(self.sizes), length - known), np.nan)])
         self.__dict__.pop("held_out", None)
         if self._quadratic:
-            self._scores = quadratic_scores(path, self._tests)
-            return
-        self._scores = np.hstack([self._scores, np.full((len(self.sizes), length - known), np.nan)])
-        first = max(known - 1, 0)
-        knots = [*range(first, length - 1, KNOT_SPACING if thorough else 1), length - 1]
-        tolerance = COARSE_TOLERANCE if thorough else path.effort.tolerance
-        points = self._solve(knots, path.points[knots], tolerance)
+            knots, (points, scores) = list(range(length)), self._quadratic.along(path)
+            self._scores[:, known:] = scores[:, known:]
+        else:
+            knots = [
+                *range(max(known - 1, 0), length - 1, KNOT_SPACING if thorough else 1),
+                length - 1,
+            ]
+            tolerance = COARSE_TOLERANCE if thorough else path.effort.tolerance
+            points = self._solve(knots, path.points[knots], tolerance)
         self._knots |= dict(zip(knots, points.swapaxes(0, 1), strict=True))
 
     @cached_property
@@ -78,8 +85,8 @@ class Validation:
             bends = np.abs(np.diff(slopes, prepend=slopes[0], append=slopes[-1])) * KNOT_SPACING
             peaks = np.maximum(np.maximum.reduceat(totals, knots[:-1]), totals[knots[1:]])
             peaks += HIDDEN_SHARE * np.maximum(bends[1:], bends[:-1])
-            doubt = DOUBT + DOUBT_PER_ROOT_CELL * np.sqrt(self.path.design.n_cells)
-            self._settle(peaks + doubt >= totals[step])
+            coarse = 0.0 if self._quadratic else np.sqrt(self.path.design.n_cells)
+            self._settle(peaks + DOUBT + DOUBT_PER_ROOT_CELL * coarse >= totals[step])
         return step
 
     def first_step_within_one_error(self) -> int:

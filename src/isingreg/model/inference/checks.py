@@ -10,7 +10,7 @@ import pandas as pd
 from isingreg.model.arrays import Floats, Ints, expit
 from isingreg.model.fitting.fit import Fit
 from isingreg.model.fitting.folds import Fold
-from isingreg.model.fitting.path import FINE_TOLERANCE
+from isingreg.model.fitting.path import FINE_TOLERANCE, QUADRATIC_TOLERANCE, is_quadratic
 from isingreg.model.fitting.solution import Solution
 from isingreg.model.sampling.gibbs import RowModels, run_chains
 from isingreg.model.solver.problem import Penalties, Weighting
@@ -70,9 +70,10 @@ def _held_out(fit: Fit, folds: Sequence[Fold]) -> tuple[pd.DataFrame, pd.DataFra
     """Each fold's held-out log PL with and without the terms, and the calibration."""
     design = fit.design
     trainings = [design.mean_over(design.counts_in(fold.train)) for fold in folds]
+    tolerance = QUADRATIC_TOLERANCE if is_quadratic(design) else FINE_TOLERANCE
     with_terms, without = (
         design.solver.solve(
-            trainings, one.point, Penalties.one(one.penalty), FINE_TOLERANCE, near=one.curvature
+            trainings, one.point, Penalties.one(one.penalty), tolerance, near=one.curvature
         ).points
         for one in (fit.selected, fit.null)
     )

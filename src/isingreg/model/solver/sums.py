@@ -60,10 +60,12 @@ class Patterns:
         sign = 2 * self.values[which].view(np.int8) - 1
         if self.blank is not None:
             sign *= ~self.blank[which]
-        return sign.T.astype(float, order="C")
+        return sign.T.copy().astype(float)
 
     def centered(self, which: Which) -> Floats:
-        return np.subtract(self.values[which].T, self.mean[:, None], order="C")
+        centered = self.values[which].T.copy().astype(float)  # bytes are quicker to transpose
+        centered -= self.mean[:, None]
+        return centered
 
     @cached_property
     def shares(self) -> Floats:
@@ -166,19 +168,22 @@ class StreamedSums:
             ]
         )
         self.scale = _scale_of(self.squares)
+        by_factor = self.scale.reshape(len(patterns.factors), -1)
+        self._stack /= by_factor[0, :, None, None]
+        self._rescale = by_factor[0] / by_factor  # from a plain term's scale to its twins'
 
     def take(self, which: Which) -> Floats:
         centered, factors = self._patterns.centered(which), self._patterns.factors[:, which]
         x = np.empty((len(factors), len(self._stack), *centered.shape))
-        np.matmul(self._stack, centered, out=x[0])
-        np.multiply(x[0], factors[1:, None, None], out=x[1:])
-        x = x.reshape(-1, *centered.shape)
-        x *= 1 / self.scale[:, None, None]
-        return x
+        np.matmul(
+            self._stack.reshape(-1, len(centered)), centered, out=x[0].reshape(-1, x.shape[-1])
+        )
+        np.multiply(x[0], (factors[:, None] * self._rescale[..., None])[1:, :, None], out=x[1:])
+        return x.reshape(-1, *centered.shape)
 
     def combine(self, alphas: Floats, which: Which) -> Floats:
         centered, factors = self._patterns.centered(which), self._patterns.factors[:, which]
-        by_factor = (alphas / self.scale).reshape(len(alphas), len(factors), -1)
+        by_factor = alphas.reshape(len(alphas), len(factors), -1) * self._rescale
         sums = np.tensordot(by_factor, self._stack, 1) @ centered
         return sums[:, 0] if len(factors) == 1 else np.einsum("bcjm,cm->bjm", sums, factors)
 
@@ -186,7 +191,7 @@ class StreamedSums:
         centered, factors = self._patterns.centered(which), self._patterns.factors[:, which]
         pairs = cells[:, None] @ (centered * factors[:, None]).swapaxes(1, 2)
         products = np.tensordot(pairs, self._stack, ([2, 3], [1, 2]))
-        return products.reshape(len(cells), -1) / self.scale
+        return (products * self._rescale).reshape(len(cells), -1)
 
 
 Sums: TypeAlias = StoredSums | StreamedSums
