@@ -196,7 +196,10 @@ def test_a_users_files_are_not_harmed_and_reruns_go_by_content(project):
     (mine / "responses.csv").unlink()
     groups = "".join(f"{row // 4}\n" for row in range(400))
     (project / "groups.csv").write_text(f"group\n{groups}")
-    entry = OWN | {"responses": "results/mine/data/raw.csv"}
+    entry = OWN | {
+        "responses": "results/mine/data/raw.csv",
+        "read": {"blank": False, "row": "person"},
+    }
     project.configure({"mine": entry | {"groups": "groups.csv"}})
     cleaned = "results/mine/responses.csv"
     project.run(cleaned)

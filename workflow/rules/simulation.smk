@@ -25,6 +25,7 @@ for bundle, files in batches.bundles(config["simulation"]).items():
             batches=files,
         log:
             f"results/logs/simulate_bundle/{bundle}.log",
+        priority: 1  # the longest jobs start first
         conda:
             ENVIRONMENT
         threads: 1

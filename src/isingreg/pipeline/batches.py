@@ -25,7 +25,7 @@ CHECKED_CELLS = (
 )
 CHECKED_REPLICATES = 3
 OWN_TERMS = [3]  # the K of an experiment that takes none
-OVERHEAD = 200_000  # of a replicate, roughly, in units of n p K
+OVERHEAD = 500_000  # of a replicate, in the units of `work`
 
 
 class Batch(NamedTuple):
@@ -50,8 +50,9 @@ class Batch(NamedTuple):
         return range(self.first, self.last + 1)
 
     @property
-    def work(self) -> int:
-        return len(self.replicates) * (OVERHEAD + self.n * self.p * self.K)
+    def work(self) -> float:
+        """A rough guess, to even out the jobs."""
+        return len(self.replicates) * (OVERHEAD + self.n * self.p * self.K**1.5)
 
 
 def _ranges(count: int, size: int) -> list[tuple[int, int]]:
