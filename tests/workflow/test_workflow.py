@@ -162,21 +162,20 @@ def test_a_whole_session_is_one_download_job(project, source_file):
 
 def test_a_series_skips_what_it_cannot_reach_and_fits_only_what_is_new(project, voteview_files):
     def configure(*congresses):
-        series = {"congresses": list(congresses), "publish": True}
-        project.configure(series={"senate_century": series})
+        project.configure(series={"senate_century": {"congresses": list(congresses)}})
 
     for path in voteview_files(70).values():
         copy = project / "downloads" / path.relative_to(path.parents[5])
         write_bytes(copy, path.read_bytes())
     configure(70, 71)
-    assert "SKIPPED Congress 71" in project.run("publish")[-1500:]
-    published = project / "reports" / "senate_century"
-    table = pd.read_csv(published / "series.csv")
+    assert "SKIPPED Congress 71" in project.run("senate_century")[-1500:]
+    results = project / "results" / "senate_century"
+    table = pd.read_csv(results / "series.csv")
     evidence = ["term", "estimate", "std_error", "ci_low", "ci_high", "p_value"]
     assert list(table)[:9] == ["congress", "n", "p", *evidence]
     assert table[["congress", "n", "p"]].drop_duplicates().to_numpy().tolist() == [[70, 108, 90]]
     assert set(table["term"]) == {"state", "party", "south", "baseline"}
-    assert "Congress 71. The next run" in (published / "report.html").read_text()
+    assert "Congress 71. The next run" in (results / "report.html").read_text()
 
     project.mirrors = MIRRORS
     voteview_files(71), voteview_files(72)
