@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,9 @@ COARSE_TOLERANCE = 1e-3
 # and what the coarse solutions add to a sum of n p terms.
 HIDDEN_SHARE = 0.25
 DOUBT, DOUBT_PER_ROOT_CELL = 0.05, 2e-4
-TIE_PER_ROOT_CELL = 3e-6  # scores this close are taken again in double precision
+# The same for the fine solutions, and for scores that are added up in single precision.
+TIE_PER_ROOT_CELL, TIE_SHARE = 2 * FINE_TOLERANCE, 5e-8
+TIE_TOLERANCE = 1e-9
 # Groups, or rows. Beyond, the quadratic's scores are taken as they are. They may then choose among
 # lambdas that tie to about 0.01 of log PL, and whose estimates are all but equal.
 SETTLE_UP_TO = 250_000
@@ -59,7 +60,9 @@ class Validation:
                 length - 1,
             ]
             tolerance = COARSE_TOLERANCE if thorough else path.effort.tolerance
-            points = self._solve(knots, path.points[knots], tolerance)
+            points = self._solve(
+                knots, self._knots.get(knots[0], path.points[0]), path.points[knots], tolerance
+            )
         self._knots |= dict(zip(knots, points.swapaxes(0, 1), strict=True))
 
     @cached_property
@@ -79,15 +82,9 @@ class Validation:
 
     def best_step(self) -> int:
         """A tie goes to the larger lambda."""
-        while not self._settled[step := int(np.argmax(totals := self.held_out.sum(axis=0)))]:
-            knots = sorted(self._knots)
-            slopes = np.diff((totals - self._in_sample().sum(axis=0))[knots]) / np.diff(knots)
-            bends = np.abs(np.diff(slopes, prepend=slopes[0], append=slopes[-1])) * KNOT_SPACING
-            peaks = np.maximum(np.maximum.reduceat(totals, knots[:-1]), totals[knots[1:]])
-            peaks += HIDDEN_SHARE * np.maximum(bends[1:], bends[:-1])
-            coarse = 0.0 if self._quadratic else np.sqrt(self.path.design.n_cells)
-            self._settle(peaks + DOUBT + DOUBT_PER_ROOT_CELL * coarse >= totals[step])
-        return step
+        while not self._settled.all() and self._settle(self._contenders()):
+            pass
+        return int(np.argmax(self.held_out.sum(axis=0)))
 
     def first_step_within_one_error(self) -> int:
         best, knots = self.best_step(), np.array(sorted(self._knots))
@@ -102,8 +99,18 @@ class Validation:
         """Each fold's share of the whole data's log pseudo-likelihood, up to a constant."""
         return -np.outer(self.sizes, self.path.rough_losses) * self.path.design.n_responses
 
-    def _settle(self, wanted: Bools) -> None:
-        """Solve finely at every lambda of these intervals between knots."""
+    def _contenders(self) -> Bools:
+        """The intervals between knots where the best lambda could be."""
+        knots, totals = sorted(self._knots), self.held_out.sum(axis=0)
+        slopes = np.diff((totals - self._in_sample().sum(axis=0))[knots]) / np.diff(knots)
+        bends = np.abs(np.diff(slopes, prepend=slopes[0], append=slopes[-1])) * KNOT_SPACING
+        peaks = np.maximum(np.maximum.reduceat(totals, knots[:-1]), totals[knots[1:]])
+        peaks += HIDDEN_SHARE * np.maximum(bends[1:], bends[:-1])
+        coarse = 0.0 if self._quadratic else np.sqrt(self.path.design.n_cells)
+        return np.asarray(peaks + DOUBT + DOUBT_PER_ROOT_CELL * coarse >= totals.max())
+
+    def _settle(self, wanted: Bools) -> bool:
+        """Solve finely at every lambda of these intervals. False if that had been done."""
         knots, whole = sorted(self._knots), self.path.points
         wanted = wanted & [not self._settled[low : high + 1].all() for low, high in pairwise(knots)]
         edges = np.flatnonzero(np.diff(wanted, prepend=False, append=False)).tolist()
@@ -112,33 +119,34 @@ class Validation:
             # A fold's distance from the whole data's solution changes slowly.
             gaps = np.stack([self._knots[knot] - whole[knot] for knot in ends], axis=1)
             shares = np.transpose([np.interp(steps, ends, unit) for unit in np.eye(len(ends))])
-            self._solve(steps, whole[steps] + shares @ gaps, self.path.effort.tolerance)
+            guides = whole[steps] + shares @ gaps
+            self._break_tie(
+                steps, self._solve(steps, self._knots[steps[0]], guides, FINE_TOLERANCE)
+            )
             self._settled[steps] = True
+        return bool(edges)
 
-    def _solve(self, steps: list[int], guides: Floats, tolerance: float) -> Floats:
-        path, design = self.path, self.path.design
+    def _break_tie(self, steps: list[int], points: Floats) -> None:
+        """Solve exactly where the fine solutions' errors could decide the choice."""
+        totals = self._scores[:, steps].sum(axis=0)
+        doubt = TIE_PER_ROOT_CELL * np.sqrt(self.path.design.n_cells) - TIE_SHARE * totals.max()
+        if len(tied := np.flatnonzero(totals >= self.held_out.sum(axis=0).max() - doubt)) > 1:
+            run = slice(tied[0], tied[-1] + 1)
+            self._solve(steps[run], points[:, tied[0]], points[:, run].copy(), TIE_TOLERANCE)
+
+    def _solve(self, steps: list[int], starts: Floats, guides: Floats, tolerance: float) -> Floats:
+        design, penalties = self.path.design, Penalties(self.path.weights, self.path.lambdas[steps])
         points, converged = design.solver.solve(
-            self._trainings,
-            self._knots.get(steps[0], path.points[0]),
-            Penalties(path.weights, path.lambdas[steps]),
-            tolerance,
-            guides=guides,
+            self._trainings, starts, penalties, tolerance, guides=guides
         )
-        self.__dict__.pop("held_out", None)
         self.converged &= bool(converged.all())
 
-        def scores_at(chosen: Any, rough: bool) -> Floats:
-            def score(fold: int) -> Floats:
-                test, training = self._tests[fold], self._trainings[fold]
-                return design.held_out_log_pl(points[fold, chosen], test, training, rough)
+        def score(fold: int) -> Floats:
+            test, training = self._tests[fold], self._trainings[fold]
+            return design.held_out_log_pl(points[fold], test, training, tolerance > TIE_TOLERANCE)
 
-            return np.array(design.workers.map(score, range(len(points)), "Held-out scores"))
-
-        scores = scores_at(slice(None), rough=True)
-        totals = scores.sum(axis=0)
-        tied = totals >= totals.max() - TIE_PER_ROOT_CELL * np.sqrt(design.n_cells)
-        if tolerance <= FINE_TOLERANCE and tied.sum() > 1:
-            scores[:, tied] = scores_at(tied, rough=False)
+        scores = np.array(design.workers.map(score, range(len(points)), "Held-out scores"))
         keep = self._settled[steps] & ~np.isnan(self._scores[0, steps])
         self._scores[:, steps] = np.where(keep, self._scores[:, steps], scores)
+        self.__dict__.pop("held_out", None)
         return points
