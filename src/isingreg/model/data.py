@@ -101,5 +101,5 @@ def interaction_matrix(alpha: Floats, matrices: Sequence[Matrix]) -> Floats:
     """The sum of alpha_k W_k over the plain terms, dense."""
     interactions = np.zeros(matrices[0].shape)
     for k in np.flatnonzero(alpha[: len(matrices)]).tolist():
-        interactions += dense(alpha[k] * matrices[k])
+        interactions += alpha[k] * dense(matrices[k])
     return interactions

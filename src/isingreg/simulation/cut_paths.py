@@ -4,13 +4,10 @@ Such a response's main effect runs toward infinity, and now and then glmnet rese
 costs 1 / p of the explained deviance. If the step gains less, the early stop ends the path there.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from isingreg.model.arrays import Floats
 from isingreg.model.fitting.fit import Fit
-from isingreg.model.fitting.folds import Fold
 from isingreg.model.fitting.path import EARLIEST_STOP, SMALLEST_GAIN, Path
 
 # Seen with glmnet 4.1-6 on 20 of our own replicates, and not fitted to the published figures.
@@ -18,12 +15,12 @@ RESET_CHANCE = 0.06  # at each of the steps 5 to 45
 GIVEN_UP_AT = 13.0  # the size of a constant response's main effect without a penalty
 
 
-def cut_short(fitted: Fit, folds: Sequence[Fold], rng: np.random.Generator) -> Fit:
+def cut_short(fitted: Fit, rng: np.random.Generator) -> Fit:
     """A fold whose path ends early keeps its last score."""
     path, validation, design = fitted.path, fitted.validation, fitted.design
     if path is None or validation is None:
         return fitted
-    trainings = [design.whole, *(design.mean_over(design.counts_in(x.train)) for x in folds)]
+    trainings = [design.whole, *validation.trainings]
     last, *in_folds = (_last_step(path, float(np.mean(x.responses == 0)), rng) for x in trainings)
     if min(last, *in_folds) == len(path.lambdas) - 1:
         return fitted

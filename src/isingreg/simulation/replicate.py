@@ -55,9 +55,8 @@ def fit_estimators(truth: Truth, n: int, rng: np.random.Generator) -> Iterator[R
     for preset in ("paper", "default"):
         for estimator, penalty in ESTIMATORS.items():
             settings = Settings(penalty=penalty, paper=preset == "paper")
-            folds = settings.folds(data.groups, rng)
-            by_cv = first.penalized(settings, folds)
+            by_cv = first.penalized(settings, settings.folds(data.groups, rng))
             for rule in RULES if estimator == "regularized" else ("cv",):
                 yield record(by_cv.tuned(rule), estimator=estimator, preset=preset, tuning=rule)
             if settings.paper:
-                yield as_published(cut_short(by_cv, folds, rng.spawn(1)[0]), estimator, "cv")
+                yield as_published(cut_short(by_cv, rng.spawn(1)[0]), estimator, "cv")

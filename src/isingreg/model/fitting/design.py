@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from isingreg.model.arrays import Bools, Floats, Ints, expit, logit
+from isingreg.model.arrays import Bools, Floats, Ints, logit
 from isingreg.model.data import Coefficients, Data, factors_of
 from isingreg.model.inputs.limits import sums_fit_in_memory
 from isingreg.model.solver.plain.newton import PlainSolver
-from isingreg.model.solver.plain.passes import Passes
+from isingreg.model.solver.plain.passes import Passes, miss_probability
 from isingreg.model.solver.problem import Solver, Weighting
 from isingreg.model.solver.sums import Patterns, StoredSums, StreamedSums, Sums, Which, padded
 from isingreg.model.threads import SERIAL, Workers
@@ -165,27 +165,30 @@ class Design:
     def whole(self) -> Weighting:
         return self.mean_over(self.patterns.counts)
 
-    @property
+    @cached_property
     def constant(self) -> Bools:
         return self.whole.responses == 0.0
 
     def counts_in(self, rows: Ints) -> Floats:
+        m = len(self.patterns.counts)
+        if len(self.origin) == self.n_rows:
+            return np.bincount(self.pattern[rows], minlength=m).astype(float)
         weights = self.share * np.bincount(rows, minlength=self.n_rows)[self.origin]
-        return np.bincount(self.pattern, weights, len(self.patterns.counts)).astype(float)
+        return np.bincount(self.pattern, weights, m).astype(float)
 
     def mean_over(self, counts: Floats) -> Weighting:
         """The mean loss of the counted rows, without the responses that are constant in them."""
-        present, (ones, zeros) = counts > 0, self._observed_bits
-        varies = np.bitwise_or.reduce(ones[present]) & np.bitwise_or.reduce(zeros[present])
-        p = self.n_responses
+        seen = np.bitwise_or.reduce(self._seen_bits.compress(counts > 0, axis=0))
+        varies, p = seen[0] & seen[1], self.n_responses
         return Weighting(counts / counts.sum(), np.unpackbits(varies, count=p) / p)
 
     @cached_property
-    def _observed_bits(self) -> tuple[Any, Any]:
+    def _seen_bits(self) -> Any:
+        """(m, 2, p / 8): each pattern's observed ones, and its observed zeros."""
         values, blank = self.patterns.values, self.patterns.blank
         observed = 255 if blank is None else ~np.packbits(blank, axis=1)
         ones = np.packbits(values, axis=1)
-        return ones & observed, ~ones & observed
+        return np.stack([ones & observed, ~ones & observed], axis=1)
 
     def log_pl(self, points: Floats) -> Floats:
         """The log pseudo-likelihood of the observed cells at each point."""
@@ -201,8 +204,9 @@ class Design:
 
     def residuals(self, point: Floats, which: Which) -> Floats:
         """Observed minus fitted, (p, some), with 0 for a blank or a constant response."""
-        sign = self.patterns.sign(which) * ~self.constant[:, None]
-        return sign * expit(-sign * self.passes.predictor(point[None], which)[0])
+        sign = self.patterns.sign(which)
+        sign[self.constant] = 0.0
+        return miss_probability(self.passes.predictor(point[None], which)[0] * sign) * sign
 
     def independence_point(self) -> Floats:
         """No interactions and no slopes, with each main effect at its optimum."""

@@ -72,6 +72,7 @@ class Path:
     points: Floats  # (L, K + p q)
     converged: bool
     exact: dict[float, Solution] = field(default_factory=dict)  # by lambda, those that a rule chose
+    _log_pl: dict[int, float] = field(default_factory=dict)  # by step
 
     @classmethod
     def compute(cls, null: Solution, full: Solution, weights: Floats, effort: Effort) -> "Path":
@@ -91,6 +92,11 @@ class Path:
     @cached_property
     def rough_losses(self) -> Floats:
         return loss_along(Penalties(self.weights, self.lambdas), self.points)
+
+    def log_pl(self, steps: list[int]) -> Floats:
+        if new := [step for step in steps if step not in self._log_pl]:
+            self._log_pl.update(zip(new, self.design.log_pl(self.points[new]), strict=True))
+        return np.array([self._log_pl[step] for step in steps])
 
     def extended(self, size: int = EXTENSION_SIZE) -> "Path":
         """By this many more values of the grid."""
@@ -120,7 +126,7 @@ class Path:
         gains = -np.diff(self.rough_losses)
         for step in np.flatnonzero(gains < 1.5 * smallest).tolist():
             if step >= EARLIEST_STOP - 2:
-                exact = np.diff(design.log_pl(self.points[step : step + 2]))[0] / design.n_cells
+                exact = np.diff(self.log_pl([step, step + 1]))[0] / design.n_cells
                 if exact < smallest:
                     return self.first(step + 2)
         return self

@@ -31,4 +31,4 @@ def _by_criterion(name: str, path: Path) -> int:
         costs += 2 * EBIC_GAMMA * np.array(list(map(math.log, models)))
     # The fit improves along the path, so in a run of steps that cost the same, the last wins.
     steps = np.flatnonzero(np.diff(costs, append=np.inf))
-    return int(steps[np.argmin(costs[steps] - 2 * design.log_pl(path.points[steps]))])
+    return int(steps[np.argmin(costs[steps] - 2 * path.log_pl(steps.tolist()))])

@@ -8,20 +8,20 @@ import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.fitting.folds import Fold
-from isingreg.model.fitting.path import FINE_TOLERANCE, THOROUGH, Path, is_quadratic
+from isingreg.model.fitting.path import THOROUGH, Path, is_quadratic
 from isingreg.model.fitting.quadratic import QuadraticFolds
 from isingreg.model.solver.problem import Penalties
 
 # Folds only have to rank the lambdas. They are solved coarsely at a few knots, and then finely at
 # every lambda between the knots where the choice could fall.
 KNOT_SPACING = 5
-COARSE_TOLERANCE = 1e-3
+COARSE_TOLERANCE, FINE_TOLERANCE = 3e-3, 1e-5
 # How far the curve may rise above its interpolation: a share of the bend at the nearest knots,
 # and what the coarse solutions add to a sum of n p terms.
 HIDDEN_SHARE = 0.25
-DOUBT, DOUBT_PER_ROOT_CELL = 0.05, 2e-4
+DOUBT, DOUBT_PER_ROOT_CELL = 0.05, 3e-4
 # The same for the fine solutions, and for scores that are added up in single precision.
-TIE_PER_ROOT_CELL, TIE_SHARE = 2 * FINE_TOLERANCE, 5e-8
+TIE_PER_ROOT_CELL, TIE_SHARE = FINE_TOLERANCE, 5e-8
 TIE_TOLERANCE = 1e-9
 # Groups, or rows. Beyond, the quadratic's scores are taken as they are. They may then choose among
 # lambdas that tie to about 0.01 of log PL, and whose estimates are all but equal.
@@ -33,7 +33,7 @@ class Validation:
         design = path.design
         self.sizes = np.array([len(fold.test) for fold in folds], dtype=float)
         self.converged = True
-        self._trainings = [design.mean_over(design.counts_in(fold.train)) for fold in folds]
+        self.trainings = [design.mean_over(design.counts_in(fold.train)) for fold in folds]
         self._tests = [design.counts_in(fold.test) for fold in folds]
         self._quadratic = None
         if is_quadratic(design) and all(len(x.train) + len(x.test) == design.n_rows for x in folds):
@@ -46,6 +46,7 @@ class Validation:
     def follow(self, path: Path) -> None:
         """Take in a path that has grown."""
         known, length, self.path = len(self._settled), len(path.lambdas), path
+        self._best: int | None = None
         thorough = path.effort == THOROUGH
         settles = thorough and not (self._quadratic and path.design.data.n_groups > SETTLE_UP_TO)
         self._settled = np.append(self._settled, np.full(length - known, not settles))
@@ -82,9 +83,11 @@ class Validation:
 
     def best_step(self) -> int:
         """A tie goes to the larger lambda."""
-        while not self._settled.all() and self._settle(self._contenders()):
-            pass
-        return int(np.argmax(self.held_out.sum(axis=0)))
+        if self._best is None:
+            while not self._settled.all() and self._settle(self._contenders()):
+                pass
+            self._best = int(np.argmax(self.held_out.sum(axis=0)))
+        return self._best
 
     def first_step_within_one_error(self) -> int:
         best, knots = self.best_step(), np.array(sorted(self._knots))
@@ -137,12 +140,12 @@ class Validation:
     def _solve(self, steps: list[int], starts: Floats, guides: Floats, tolerance: float) -> Floats:
         design, penalties = self.path.design, Penalties(self.path.weights, self.path.lambdas[steps])
         points, converged = design.solver.solve(
-            self._trainings, starts, penalties, tolerance, guides=guides
+            self.trainings, starts, penalties, tolerance, guides=guides
         )
         self.converged &= bool(converged.all())
 
         def score(fold: int) -> Floats:
-            test, training = self._tests[fold], self._trainings[fold]
+            test, training = self._tests[fold], self.trainings[fold]
             return design.held_out_log_pl(points[fold], test, training, tolerance > TIE_TOLERANCE)
 
         scores = np.array(design.workers.map(score, range(len(points)), "Held-out scores"))

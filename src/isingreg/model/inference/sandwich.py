@@ -21,10 +21,11 @@ def standard_errors(solution: Solution) -> Floats:
 
     def influence(block: slice) -> Floats:
         residuals, z = design.residuals(solution.point, block), design.patterns.z[:, None, block]
-        term_scores = np.einsum("kjm,jm->km", design.sums.take(block), residuals)
-        return on_terms @ term_scores[kept] + np.sum(on_own @ residuals * z, axis=0)
+        x = design.sums.take(block)
+        term_scores = [np.einsum("jm,jm->m", x[k], residuals) for k in np.flatnonzero(kept)]
+        return on_terms @ term_scores + np.sum(on_own @ residuals * z, axis=0)
 
-    blocks = design.patterns.blocks(design.n_terms)
+    blocks = design.patterns.blocks(design.n_terms if design.is_streamed else 1)
     by_pattern = np.hstack(design.passes.workers.map(influence, blocks, "Intervals"))
     groups = design.data.groups[design.origin]
     by_group = [np.bincount(groups, design.share * row[design.pattern]) for row in by_pattern]

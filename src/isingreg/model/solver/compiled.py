@@ -105,12 +105,12 @@ class CompiledSolver:
         self, weighting: Weighting, points: Floats, cap: float = np.inf, rough: bool = False
     ) -> Floats:
         (x, z, sign), weights = self._rough if rough else self._exact, weighting.patterns
-        present = np.flatnonzero(weights)
-        if padded(len(present)) < len(weights) / 2:  # as held-out rows are: worth gathering
-            chosen = present[np.arange(padded(len(present))) % len(present)]
-            weights = np.where(np.arange(len(chosen)) < len(present), weights[chosen], 0.0)
-            source, x = x, aligned_empty(*x.shape[:2], len(chosen), dtype=x.dtype)
-            gather(source, np.flatnonzero(points[:, : len(x)].any(axis=0)), chosen, x)
+        (present,), (terms,) = weights.nonzero(), points[:, : len(x)].any(axis=0).nonzero()
+        if (size := padded(len(present))) < len(weights) / 2:  # held-out rows: worth gathering
+            chosen, by_row = np.zeros(size, np.int64), np.zeros(size, x.dtype)
+            chosen[: len(present)], by_row[: len(present)] = present, weights[present]
+            source, x, weights = x, np.empty((*x.shape[:2], size), x.dtype), by_row
+            gather(source, terms, chosen, x)
             z, sign = z.take(chosen, axis=1), sign.take(chosen, axis=1)
         values, cells = np.empty(len(points)), _cells(x, z, sign, weights, weighting.responses)
         fill_losses(cells, np.ascontiguousarray(points), cap, np.empty(len(x), np.int64), values)

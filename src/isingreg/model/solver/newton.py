@@ -156,7 +156,7 @@ def follow_path(
     trial, guess, penalty = scratch[0], scratch[1], scratch[2][:n_terms]
     copy(point, trial)
     roughly = tolerance >= ROUGH_TOLERANCE
-    failures = 0
+    failures, correction = 0, 0.0
     for step in range(len(lambdas)):
         for k in range(n_terms):
             penalty[k] = lambdas[step] * weights[k]
@@ -170,14 +170,22 @@ def follow_path(
                     trial[index] += guide[step, index] - guide[step - 1, index]
                 copy(trial, point)
                 drift = _distance(point, expansion.hessian_point, n_terms)
-                stale = wider > count or drift > _longest_drift(count)
-                count = _expand_all(rows, expansion, screen, wider, penalty, stale, roughly)
+                # The last lambda's correction to its guess tells how much a stale Hessian costs.
+                costly = correction * drift > tolerance or drift > MAX_DRIFT
+                stale = wider > count or (costly and drift > _longest_drift(count))
+                working = screen.order[:count]
+                moved = hessian_distance(expansion, working, point, screen.point)
+                if wider == count and outsiders_are_zero(screen, count, penalty, moved):
+                    expand(rows, expansion, working, working, stale, roughly)
+                else:
+                    count = _expand_all(rows, expansion, screen, wider, penalty, stale, roughly)
 
         objective = math.inf
         for iteration in range(MAX_ITERATIONS):
             working = screen.order[:count]
             minimize_expansion(expansion, working, penalty, trial)
             length = _distance(trial, point, n_terms)
+            correction = length if iteration == 0 else correction
             drift = _distance(trial, expansion.hessian_point, n_terms)
             screened = count == n_terms or outsiders_are_zero(
                 screen, count, penalty, hessian_distance(expansion, working, trial, screen.point)

@@ -1,7 +1,7 @@
 """The working set: the terms that a pass has to touch.
 
-A term stays out only while a bound shows that its coefficient is zero. Since the last full gradient,
-a move d can have changed its slope by at most the root of H_kk d' H d, and H_kk is at most a quarter.
+A term stays out only while a bound shows that its coefficient is zero. Since the last full
+gradient, a move d can have changed its slope by at most the root of H_kk d' H d.
 """
 
 from typing import NamedTuple
