@@ -20,10 +20,9 @@ lint: .venv/.ready
 
 bench: .venv/.ready .venv-peers/.ready
 	.venv/bin/python benchmarks/peers.py .venv-peers/bin/python
-	.venv/bin/python benchmarks/costs.py
-	.venv/bin/python benchmarks/scaling.py
-	.venv/bin/python benchmarks/kernel.py
-	.venv/bin/python benchmarks/startup.py
+	for name in costs startup workflow million scaling kernel long_table; do \
+	    .venv/bin/python benchmarks/$$name.py || exit; \
+	done
 
 .venv/.ready: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv

@@ -4,6 +4,7 @@ import numpy as np
 from cases import seconds, simulated_case
 
 from isingreg.model.data import Data
+from isingreg.model.fitting.design import Design, Machine
 from isingreg.model.solver.elimination import expand
 from isingreg.model.threads import serial_blas
 
@@ -12,18 +13,18 @@ SIDE = 2000
 
 def main() -> None:
     responses, matrices = simulated_case(n=20_000)  # x is far larger than any cache
-    design = Data.complete(responses, list(matrices)).design()
-    problem, terms = design.whole, np.arange(design.n_terms)
-    expansion = problem.expansion_at(design.independence_point())
-    flat, square = design.rough_x.ravel(), np.ones((SIDE, SIDE), dtype=np.float32)
+    design = Design.of(Data.complete(responses, list(matrices)), Machine())
+    rows, terms = design.solver.rows(design.whole), np.arange(design.n_terms)
+    expansion = design.solver.expansion_at(design.independence_point())
+    flat, square = rows.rough.x.ravel(), np.ones((SIDE, SIDE), dtype=np.float32)
     hessian, gradient, read, product = seconds(
-        lambda: expand(problem.rows, expansion, terms, terms, True, True),
-        lambda: expand(problem.rows, expansion, terms, terms, False, True),
+        lambda: expand(rows, expansion, terms, terms, True, True),
+        lambda: expand(rows, expansion, terms, terms, False, True),
         lambda: flat @ flat,
         lambda: square @ square,
     )
     bandwidth, rate = flat.nbytes / read / 1e9, 2 * SIDE**3 / product / 1e9
-    moved = (flat.nbytes + design.rough_sign.nbytes) / gradient / 1e9
+    moved = (flat.nbytes + rows.rough.sign.nbytes) / gradient / 1e9
     computed = (
         flat.size * (design.n_terms + 8) / hessian / 1e9
     )  # a triangle of products, and four more per term

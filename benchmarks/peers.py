@@ -1,4 +1,4 @@
-"""A whole 10-fold fit on one thread, against other solvers on the same 11 paths of 100 lambdas.
+"""A whole 10-fold fit on one thread, against other solvers on its 11 paths of 100 lambdas.
 
 Our time is the whole `fit`: checks, design, weights, paths, held-out scores and intervals. The
 peers' is their paths alone. Usage: `peers.py PYTHON_OF_THE_PEERS`.
@@ -17,8 +17,8 @@ from scipy.special import log_expit
 from sklearn.model_selection import KFold
 
 from isingreg import IsingSimilarityRegression
-from isingreg.model.data import Data
-from isingreg.model.fitting.path import COARSE_TOLERANCE, GRID_SIZE, _Walker
+from isingreg.model.fitting import validation
+from isingreg.model.fitting.path import GRID_SIZE
 
 FOLDS = KFold(10, shuffle=True, random_state=0)
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
@@ -36,16 +36,6 @@ def objectives(case: Case, rows: np.ndarray, path: np.ndarray, penalties: np.nda
     return losses + np.sum(penalties * np.abs(alphas), axis=1)
 
 
-def our_path(case: Case, rows: np.ndarray, weights: np.ndarray, lambdas: np.ndarray) -> np.ndarray:
-    """At the coarsest tolerance that a fit uses."""
-    design = Data.complete(case[0] == 1, list(case[1])).design()
-    problem = design.problem(design.counts_in(np.flatnonzero(rows)))
-    points, _ = problem.solve_path(
-        design.independence_point(), weights / design.x_scale, lambdas, COARSE_TOLERANCE
-    )
-    return np.array([[*fit.main_effects, *fit.alpha] for fit in map(design.coefficients, points)])
-
-
 def compare(name: str, case: Case, python: str) -> None:
     responses, matrices = case
 
@@ -53,8 +43,9 @@ def compare(name: str, case: Case, python: str) -> None:
         return IsingSimilarityRegression(matrices, cv=FOLDS, n_jobs=1).fit(responses)
 
     model = fit()
-    solve = _Walker._solve
-    with mock.patch.object(_Walker, "_solve", lambda *arguments: solve(*arguments[:3], 1e-12)):
+    with mock.patch.multiple(
+        validation, KNOT_SPACING=1, COARSE_TOLERANCE=1e-10, FINE_TOLERANCE=1e-10
+    ):
         shift = np.abs(fit().coef_ - model.coef_).max()
     weights, lambdas = (
         1 / model.summary()["full_estimate"].abs().to_numpy(),
@@ -82,26 +73,28 @@ def compare(name: str, case: Case, python: str) -> None:
         peers = dict(np.load(answer))
     ours = (before + seconds(fit)[0]) / 2
 
-    print(f"{name}: isingreg {ours:.3f} s; estimates within {shift:.0e} of a fit at full precision")
+    print(f"{name}: isingreg {ours:.3f} s; estimates within {shift:.0e} of those from exact folds")
     for peer in ("adelie", "glum", "scikit-learn"):
         print(
             f"  {peer}: {peers[f'{peer}_seconds']:.1f} s, {peers[f'{peer}_seconds'] / ours:.0f}"
             " times ours"
         )
     penalties = np.outer(lambdas, weights)
-    gaps = np.array(
-        [
-            objectives(case, rows, theirs, penalties)
-            - objectives(case, rows, our_path(case, rows, weights, lambdas), penalties)
-            for rows, theirs in zip(trainings, peers["adelie_paths"], strict=True)
-        ]
+    path = model._result.fit.path
+    fits = map(path.design.coefficients, path.points[:GRID_SIZE])
+    our_path = np.array([[*one.main_effects, *one.alpha] for one in fits])
+    gaps = np.subtract(
+        *(
+            objectives(case, trainings[0], x, penalties)
+            for x in (peers["adelie_paths"][0], our_path)
+        )
     )
     step = [min(model.path_.index.get_loc(model.lambda_), GRID_SIZE - 1)]
     both = np.array([peers["adelie_paths"][0, step[0]], [*model.main_effects_, *model.coef_]])
     theirs, estimate = objectives(case, trainings[0], both, penalties[step])
     print(f"  adelie's layout: {peers['layout']}. Its objective minus ours:")
     print(
-        f"  at the estimate {theirs - estimate:.1e}; over all solves, mean {gaps.mean():.1e}, least"
+        f"  at the estimate {theirs - estimate:.1e}; along the path, mean {gaps.mean():.1e}, least"
         f" {gaps.min():.1e}"
     )
 

@@ -1,38 +1,27 @@
-"""`isingreg fit` on the Senate's files, from process start: first run, later runs, imports."""
+"""The README's command from process start: the first time, and later."""
 
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-from cases import seconds, senate
+from release import ROOT, both_trees, compared, python
 
-from isingreg.store.study import write_study
-
-IMPORTS = "import isingreg.analysis, isingreg.report.fit_page, isingreg.studies.files"
-FIT = "fit responses.csv --attributes attributes.csv --matrix follows=data/relation_1.csv --out out"
+FILES = ROOT / "examples" / "responses.csv", "--attributes", ROOT / "examples" / "attributes.csv"
+REPEATS = 7
 
 
 def main() -> None:
+    trees = both_trees()
     with tempfile.TemporaryDirectory() as folder:
-        write_study(Path(folder), senate())
-        empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "numba"))}
 
-        def python(*arguments: str) -> None:
-            subprocess.run(
-                [sys.executable, *arguments],
-                cwd=folder,
-                env=empty_cache,
-                check=True,
-                capture_output=True,
-            )
+        def fit(name: str) -> float:
+            command = "-m", "isingreg", "fit", *FILES, "--out", name
+            return python(trees[name], folder, *command, NUMBA_CACHE_DIR=str(Path(folder, "numba")))
 
-        (first,) = seconds(lambda: python("-m", "isingreg", *FIT.split()), repeats=1)
-        later, imports = seconds(
-            lambda: python("-m", "isingreg", *FIT.split()), lambda: python("-c", IMPORTS), repeats=5
-        )
-    print(f"First run {first:.1f} s; later runs {later:.2f} s; imports alone {imports:.2f} s")
+        compared("First command", {name: fit(name) for name in trees})
+        turns = [{name: fit(name) for name in trees} for _ in range(REPEATS)]
+        compared("Later commands", {name: min(turn[name] for turn in turns) for name in trees})
+        looks = (python(ROOT, folder, "-m", "isingreg", "inspect", *FILES) for _ in range(REPEATS))
+        print(f"inspect: {min(looks):.2f} s")
 
 
 if __name__ == "__main__":

@@ -43,7 +43,9 @@ def in_sentence(result: FitResult) -> Callable[[str], str]:
 
     def lowered(name: str) -> str:
         text = label(name)
-        is_proper = text == name or text.split()[0] in ("Twitter", "South") or text[1:2].isupper()
+        is_proper = (
+            text == name or text.split()[0] in ("Senate", "South", "Twitter") or text[1:2].isupper()
+        )
         return text if is_proper else text[0].lower() + text[1:]
 
     return lowered

@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from unicodedata import east_asian_width
 
@@ -28,6 +29,7 @@ GRAY = "#8A8A8A"
 PARTY_COLORS = {"Democratic": BLUE, "Republican": VERMILION}  # all others are green
 DPI = 130
 LONGEST_LABEL = 30
+MISSING_LETTER = "Glyph .* missing"
 
 
 def label(text: object) -> str:
@@ -85,17 +87,24 @@ def _with_palette(image: Image.Image) -> Image.Image:
 
 
 def as_bytes(figure: Figure, kind: str) -> bytes:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", MISSING_LETTER)
+        with suppress(UserWarning):
+            return _rendered(figure, kind)
+        warnings.filterwarnings("ignore", MISSING_LETTER)
+        lend_fonts(figure)
+        return _rendered(figure, kind)
+
+
+def _rendered(figure: Figure, kind: str) -> bytes:
     """Without a date, so that the same figure gives the same bytes."""
     buffer = io.BytesIO()
-    lend_fonts(figure)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        if kind == "pdf":
-            figure.savefig(buffer, format="pdf", dpi=DPI, metadata={"CreationDate": None})
-        else:
-            figure.set_dpi(DPI)
-            pixels, size = FigureCanvasAgg(figure).print_to_buffer()
-            _with_palette(Image.frombytes("RGBA", size, pixels)).save(buffer, "png")
+    if kind == "pdf":
+        figure.savefig(buffer, format="pdf", dpi=DPI, metadata={"CreationDate": None})
+    else:
+        figure.set_dpi(DPI)
+        pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+        _with_palette(Image.frombytes("RGBA", size, pixels)).save(buffer, "png")
     return buffer.getvalue()
 
 

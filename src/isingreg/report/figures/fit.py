@@ -32,7 +32,7 @@ def fit_figures(
     name, details, chosen = readable(result), result.details, result.info["lambda"]
     summary, evidence = result.coefficients.rename(index=name), ranked(result)
     plain_terms = evidence[~evidence["is_twin"] & ~evidence["is_baseline"]]
-    legend = 0.3 + label_width(summary.index)
+    legend = 0.3 + 0.75 * label_width(summary.index)  # in small type
 
     def moderation() -> Figure:
         effects, twins = (
