@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from isingreg.model.inputs.trees import similarity_from_tree
     from isingreg.model.sampling.draws import sample
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "IsingSimilarityRegression",

@@ -1,6 +1,6 @@
 """report.html: one self-contained page for a fit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -31,7 +31,7 @@ def fit_page(
     """`pngs` are the figures of `fit_figures` that have been drawn already."""
     fits = {"main": result, **(comparisons or {})}
     with collect_notices(quiet=False) as notices:
-        images = {name: _image(result, name, pngs) for name in SHOWN}
+        images = _images(result, SHOWN, pngs)
         pairs = result.details["strongest_pairs"]
         images["network"] = as_bytes(
             network_figure(pairs, NETWORK_PAIRS, NETWORK_NODES, parties), "png"
@@ -39,7 +39,7 @@ def fit_page(
         moderated = {
             name: (
                 findings.moderation(fit),
-                _image(fit, "moderation", pngs if fit is result else None),
+                _images(fit, ["moderation"], pngs if fit is result else None)["moderation"],
             )
             for name, fit in fits.items()
             if len(fit.details["moderation"])
@@ -79,5 +79,10 @@ def fit_page(
     )
 
 
-def _image(result: FitResult, name: str, pngs: Mapping[str, bytes] | None) -> bytes:
-    return pngs[name] if pngs else as_bytes(fit_figures(result)[name](), "png")
+def _images(
+    result: FitResult, names: Sequence[str], pngs: Mapping[str, bytes] | None
+) -> dict[str, bytes]:
+    if pngs:
+        return {name: pngs[name] for name in names}
+    figures = fit_figures(result)
+    return {name: as_bytes(figures[name](), "png") for name in names}

@@ -10,6 +10,7 @@ from isingreg.model.fitting.fit import Fit, Settings, fit
 from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Solution
 from isingreg.model.inference.blocks import Blocks
 from isingreg.model.inference.jackknife import block_moves, refits
+from isingreg.model.inference.student import critical_value, two_sided_p
 from isingreg.model.inference.widening import widening
 
 FURTHEST_REFIT = 5.0  # sampling errors
@@ -35,17 +36,11 @@ class Evidence(NamedTuple):
 
     @property
     def half_width(self) -> Floats:
-        from scipy.special import stdtrit  # slow to load
-
-        return np.asarray(stdtrit(self.degrees_of_freedom, 0.975) * self.std_error)
+        return critical_value(0.05, self.degrees_of_freedom) * self.std_error
 
     @property
     def p_value(self) -> Floats:
-        from scipy.special import stdtr
-
-        return np.asarray(
-            2 * stdtr(self.degrees_of_freedom, -np.abs(self.estimate / self.std_error))
-        )
+        return two_sided_p(self.estimate / self.std_error, self.degrees_of_freedom)
 
 
 def holm(p_values: Floats) -> Floats:

@@ -214,6 +214,6 @@ def _require_enough(groups: Ints, unit: str, dropped: int, n_folds: int) -> None
         )
     if count < FEW_GROUPS:
         notice(
-            f"There are only {count} {unit}s. With so few, the paper's sandwich intervals tend to be"
-            " too narrow. The evidence allows for that."
+            f"There are only {count} {unit}s. With so few, the paper's sandwich intervals tend to"
+            " be too narrow. The evidence allows for that."
         )
