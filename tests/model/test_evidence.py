@@ -161,3 +161,16 @@ def test_a_returned_table_is_the_callers_own():
     kept = first.copy()
     first.iloc[:] = 0.0
     pd.testing.assert_frame_equal(model.evidence(), kept)
+
+
+def test_editing_the_inputs_after_the_fit_changes_nothing():
+    responses, matrices = make_problem()
+    responses, groups, depth = responses == 1, np.arange(150) // 3, np.linspace(0, 1, 150)
+    first, second = (
+        IsingSimilarityRegression(matrices).fit(responses, groups=groups, covariates=depth)
+        for _ in range(2)
+    )
+    expected = first.evidence()
+    for given in (responses, matrices, groups, depth):
+        given[:] = given[::-1]
+    pd.testing.assert_frame_equal(second.evidence(), expected)

@@ -1,14 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import REFERENCE, ROOT, make_problem, solve_with_scipy
+from helpers import REFERENCE, ROOT, make_problem, solve_with_scipy, stacked_glm
 from numpy.testing import assert_allclose
 
 from isingreg import IsingSimilarityRegression
-from isingreg.pipeline.batches import batch_files
 from isingreg.report.paper import figure_by_figure, with_published
 from isingreg.simulation.baselines import joint_lasso, nodewise_lasso
-from isingreg.simulation.batch import run_batch
+from isingreg.simulation.batch import EXPERIMENTS, run_batch
+from isingreg.simulation.misfit import SCENARIOS, draw_trial
 from isingreg.simulation.replicate import simulate
 from isingreg.simulation.summary import summarize
 from isingreg.simulation.truth import paper_truth
@@ -60,7 +60,7 @@ def test_a_replicate_scores_the_fit_that_users_get():
     )
 
 
-@pytest.mark.parametrize("experiment", ["main", "blanks", "groups", "covariate", "baselines"])
+@pytest.mark.parametrize("experiment", [*EXPERIMENTS, *SCENARIOS])
 def test_batches_change_nothing(experiment):
     whole = run_batch(experiment, 100, 10, 8, 1, range(1, 4))
     parts = pd.concat(
@@ -69,18 +69,9 @@ def test_batches_change_nothing(experiment):
     pd.testing.assert_frame_equal(summarize(whole), summarize(parts), check_exact=True)
 
 
-def test_more_replicates_keep_the_finished_batches():
-    def files(replicates):
-        plan = {"replicates": replicates, "n": [50], "p": [10], "K": [20]}
-        return batch_files(
-            "{first}-{last}", {"batch_size": 10, "experiments": {"main": plan}}, "main"
-        )
-
-    assert (files(20), files(35)) == (["1-10", "11-20"], ["1-10", "11-20", "21-30", "31-35"])
-
-
 def test_failed_fits_are_counted():
     records = run_batch("main", 20, 6, 20, 0, range(1, 4))  # more terms than pairs
+    records = records.query("preset != 'cut'")
     full = summarize(records).query("estimator == 'unregularized'").iloc[0]
     assert full["replicates"] == 3
     assert (
@@ -111,3 +102,28 @@ def test_a_figure_that_differs_from_the_paper_is_caught():
         .query("figure == 'mse_alpha_x1000'")["agrees"]
         .any()
     )
+
+
+def test_the_scenarios_draw_from_the_truth_that_they_score():
+    scenario = SCENARIOS["moderators"]["a difference, no noise"]
+    data, alpha = draw_trial(scenario, 8000, 8, np.random.default_rng(0))
+    for kind, truth in enumerate([alpha[:3], alpha[:3] + alpha[3:]]):
+        rows = data.responses[data.covariates[:, 0] == kind].astype(int)
+        glm = stacked_glm(rows, np.array(data.matrices))
+        assert (np.abs(glm.params[:3] - truth) < 3 * glm.bse[:3]).all()
+
+
+def test_under_pair_noise_the_evidence_covers_and_the_plain_intervals_do_not():
+    records = run_batch("noise", 1000, 12, 3, 0, range(80))
+    assert records["coverage"].mean() > 0.9 > 0.8 > records["plain_coverage"].mean()
+
+
+def test_paths_are_cut_only_where_a_response_is_constant():
+    def errors(n, p, count):
+        records = run_batch("main", n, p, 20, 0, range(count))
+        chosen = records.query("estimator == 'regularized' and tuning == 'cv'")
+        return chosen.pivot(index="replicate", columns="preset", values="mse_alpha_x1000")
+
+    without, with_constant = errors(200, 10, 3), errors(50, 200, 6)
+    assert_allclose(without["cut"], without["paper"])
+    assert with_constant["cut"].mean() > 2 * with_constant["paper"].mean()

@@ -6,9 +6,10 @@ from numpy.testing import assert_allclose
 from sklearn.model_selection import PredefinedSplit
 
 from isingreg import IsingSimilarityRegression
-from isingreg.analysis import FitOptions, analyze
+from isingreg.analysis import FitOptions, analyze, evidence_of
 from isingreg.report.figures.senate import choose_senators
 from isingreg.report.paper import table_three
+from isingreg.simulation.placebo import run_placebos
 from isingreg.studies.beetles import beetles_study
 from isingreg.studies.cleaning import CleaningRule
 from isingreg.studies.digits import digits_study
@@ -22,6 +23,18 @@ CONVERGED = pd.read_csv(REFERENCE / "converged_senate.csv", index_col="term")
 def senate(pinned_files):
     study = senate_study(pinned_files("senate"), CleaningRule())
     return study, build_similarities(study, "senate")
+
+
+@pytest.fixture(scope="module")
+def beetles(pinned_files):
+    study = beetles_study(pinned_files("beetles"))
+    return study, build_similarities(study, "beetles")
+
+
+@pytest.fixture(scope="module")
+def digits():
+    study = digits_study()
+    return study, build_similarities(study, "digits")
 
 
 def test_the_senate_data_and_matrices(senate):
@@ -83,10 +96,10 @@ def test_the_senates_files_are_joined_by_name_and_not_by_row(senate, pinned_file
     )
 
 
-def test_the_beetles_with_and_without_their_habitat(pinned_files):
-    study = beetles_study(pinned_files("beetles"))
+def test_the_beetles_with_and_without_their_habitat(beetles):
+    study, similarities = beetles
     assert (study.responses.shape, study.responses.sum().sum()) == ((87, 40), 1524)
-    model = IsingSimilarityRegression(build_similarities(study, "beetles").matrices, penalty=None)
+    model = IsingSimilarityRegression(similarities.matrices, penalty=None)
     reference = pd.read_csv(REFERENCE / "converged_beetles.csv", index_col="term")
     assert_allclose(model.fit(study.responses).summary()[list(reference)], reference, atol=1e-6)
     summary = model.fit(study.responses, covariates=study.covariates).summary()
@@ -95,17 +108,16 @@ def test_the_beetles_with_and_without_their_habitat(pinned_files):
     assert round(model.log_pl_, 2) == -1581.65
 
 
-def test_the_digits_have_ten_constant_pixels():
-    study = digits_study()
-    similarities = build_similarities(study, "digits")
+def test_the_digits_have_ten_constant_pixels(digits):
+    study, similarities = digits
     assert list(similarities.overview()["related_pairs"]) == [56, 56, 98, 32]
     result = analyze(study, similarities, FitOptions())
     assert (result.main_effects["flag"] == "constant").sum() == 10
     assert (result.coefficients.loc[["horizontal", "vertical"], "full_ci_low"] > 0).all()
 
 
-def test_every_built_in_term_and_covariate_has_a_label(senate, pinned_files):
-    for study in (senate[0], beetles_study(pinned_files("beetles")), digits_study()):
+def test_every_built_in_term_and_covariate_has_a_label(senate, beetles, digits):
+    for study, _ in (senate, beetles, digits):
         names = [*study.attributes, *study.relations]
         names += [
             name
@@ -114,3 +126,51 @@ def test_every_built_in_term_and_covariate_has_a_label(senate, pinned_files):
             for name in rows
         ]
         assert set(names) <= set(study.labels)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("senate", {"preset": "paper"}),
+        ("senate_by_day", {"use": ["groups"]}),
+        ("beetles", {}),
+        ("beetles_habitat", {"use": ["covariates"]}),
+        ("beetles_management", {"moderators": ["Management"]}),
+        ("digits", {}),
+    ],
+)
+def test_the_evidence_equals_the_reference(request, name, options):
+    study = request.getfixturevalue(name.partition("_")[0])
+    reference = pd.read_csv(REFERENCE / f"evidence_{name}.csv", index_col="term")
+    # As the command's solver gives it, and as the compiled one does.
+    for table in (
+        analyze(*study, FitOptions(**options)).evidence,
+        evidence_of(*study, FitOptions(**options)).table,
+    ):
+        table = table.assign(sampling_error=table["std_error"] / table["widening"])
+        assert list(table.index) == list(reference.index)
+        assert_allclose(table[list(reference)], reference, rtol=0, atol=1e-4)
+
+
+def test_members_of_half_a_term_give_steady_errors_for_any_seed(senate):
+    responses = senate[0].responses.astype(float)
+    responses.iloc[:69, :4] = responses.iloc[69:, 4:8] = np.nan
+    models = [
+        IsingSimilarityRegression(senate[1].matrices, penalty=None, random_state=seed)
+        for seed in range(10)
+    ]
+    errors = np.array(
+        [
+            [*model.fit(responses).summary()["full_std_error"], *model.evidence()["std_error"]]
+            for model in models
+        ]
+    )
+    assert (errors.max(axis=0) / errors.min(axis=0)).max() < 1.25
+
+
+def test_placebos_fool_the_papers_intervals_and_not_the_evidence(beetles):
+    placebos = run_placebos(*beetles, FitOptions(), seed=0, numbers=range(60))
+    assert placebos["unpenalized"].mean() > 0.4
+    assert placebos["evidence"].mean() < 0.12
+    later = run_placebos(*beetles, FitOptions(), seed=0, numbers=range(50, 60))
+    assert later.to_numpy().tolist() == placebos[50:].to_numpy().tolist()

@@ -219,7 +219,7 @@ def test_a_users_files_are_not_harmed_and_reruns_go_by_content(project):
 
 
 def test_a_config_and_a_results_folder_of_the_first_release_still_work(project):
-    with zipfile.ZipFile(Path(__file__).with_name("release_0.1.0.zip")) as stored:
+    with zipfile.ZipFile(ROOT / "tests" / "release" / "project_0.1.0.zip") as stored:
         stored.extractall(project.folder)
     results = project / "results" / "survey"
     for name in ("notes.txt", "data/notes.txt", "figures/mine.png"):

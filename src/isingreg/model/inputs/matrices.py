@@ -11,6 +11,9 @@ from isingreg.model.arrays import Matrix, is_sparse
 from isingreg.model.inputs.labels import match, only_numbers_its_rows, refuse_repeats
 
 ROUNDING = 1e-10  # of the largest entry
+# A model keeps its own copies, so that later edits cannot reach its evidence. Past this many
+# entries in all, memory counts for more.
+MOST_COPIED = 50_000_000
 
 
 class Similarities(NamedTuple):
@@ -46,7 +49,8 @@ def align_matrices(
     matrices = []
     for term, given in similarities.items():
         with about(f"Similarity '{term}'"):
-            matrices.append(clean_matrix(_in_order(given, responses, p), term))
+            matrix = clean_matrix(_in_order(given, responses, p), term)
+        matrices.append(matrix.copy() if matrix.size * len(similarities) <= MOST_COPIED else matrix)
     if extra := max((len(matrix) - p for matrix in labeled), default=0):
         notice(
             f"The similarities name {counted(extra, 'response')} that the data lack; they are"
