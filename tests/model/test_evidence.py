@@ -171,6 +171,6 @@ def test_editing_the_inputs_after_the_fit_changes_nothing():
         for _ in range(2)
     )
     expected = first.evidence()
-    for given in (responses, matrices, groups, depth):
-        given[:] = given[::-1]
+    for array in (responses, matrices, groups, depth):
+        array[:] = array[::-1]
     pd.testing.assert_frame_equal(second.evidence(), expected)

@@ -105,7 +105,7 @@ class CompiledSolver:
         self, weighting: Weighting, points: Floats, cap: float = np.inf, rough: bool = False
     ) -> Floats:
         (x, z, sign), weights = self._rough if rough else self._exact, weighting.patterns
-        (present,), (terms,) = weights.nonzero(), points[:, : len(x)].any(axis=0).nonzero()
+        present, terms = np.flatnonzero(weights), np.flatnonzero(points[:, : len(x)].any(axis=0))
         if (size := padded(len(present))) < len(weights) / 2:  # held-out rows: worth gathering
             chosen, by_row = np.zeros(size, np.int64), np.zeros(size, x.dtype)
             chosen[: len(present)], by_row[: len(present)] = present, weights[present]
