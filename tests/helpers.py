@@ -115,8 +115,8 @@ def solve_with_scipy(responses, matrices, penalty):
     bounds = [(0, None)] * (2 * n_terms) + [(None, None)] * p
     options = {"ftol": 1e-16, "gtol": 1e-11, "maxiter": 5000, "maxcor": 30}
     values = np.zeros(len(bounds))
-    for _ in range(3):  # it can stall, and goes on after a restart
-        values = minimize(objective, values, jac=True, bounds=bounds, options=options).x
+    for shrunk in (1.0, 0.9, 1.0):  # it can stall, and goes on after a restart nearby
+        values = minimize(objective, shrunk * values, jac=True, bounds=bounds, options=options).x
     return values[:n_terms] - values[n_terms : 2 * n_terms], values[2 * n_terms :]
 
 

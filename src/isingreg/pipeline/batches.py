@@ -25,7 +25,8 @@ CHECKED_CELLS = (
 )
 CHECKED_REPLICATES = 3
 OWN_TERMS = [3]  # the K of an experiment that takes none
-OVERHEAD = 500_000  # of a replicate, in the units of `work`
+OVERHEAD = 6_000_000  # of a replicate, in the units of `work`
+SLOWER = {"baselines": 5, "blanks": 3, "gaps": 3, "slopes": 3, "moderators": 5}  # times the others
 
 
 class Batch(NamedTuple):
@@ -52,7 +53,8 @@ class Batch(NamedTuple):
     @property
     def work(self) -> float:
         """A rough guess, to even out the jobs."""
-        return len(self.replicates) * (OVERHEAD + self.n * self.p * self.K**1.5)
+        each = OVERHEAD + self.n * self.p * self.K * (self.K + 20)
+        return len(self.replicates) * each * SLOWER.get(self.experiment, 1)
 
 
 def _ranges(count: int, size: int) -> list[tuple[int, int]]:
@@ -94,6 +96,7 @@ def bundles(simulation: dict[str, Any]) -> dict[str, list[str]]:
     planned = [x for name in simulation["experiments"] for x in batches_of(simulation, name)]
     short = [batch for batch in planned if len(batch.replicates) < size]
     n_jobs = math.ceil(sum(len(batch.replicates) for batch in short) / size)
+    n_jobs += n_jobs % 2 if n_jobs > 1 else 0  # an odd one out would keep the other cores waiting
     jobs: list[list[Batch]] = [[] for _ in range(n_jobs)]
     for batch in sorted(short, key=lambda batch: -batch.work):
         min(jobs, key=lambda job: sum(other.work for other in job)).append(batch)

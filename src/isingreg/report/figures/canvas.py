@@ -111,3 +111,14 @@ def _rendered(figure: Figure, kind: str) -> bytes:
 def save(figure: Figure, *paths: Path) -> None:
     for path in paths:
         write_bytes(path, as_bytes(figure, path.suffix[1:]))
+
+
+def legend_above(ax: Axes) -> None:
+    ax.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=2,
+        frameon=False,
+        borderaxespad=0,
+        fontsize=9,
+    )

@@ -4,7 +4,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from isingreg.report.figures.canvas import BLUE, COLORS, GRAY, VERMILION, label, say_instead
+from isingreg.report.figures.canvas import (
+    BLUE,
+    COLORS,
+    GRAY,
+    VERMILION,
+    label,
+    legend_above,
+    say_instead,
+)
 
 MOST_TERMS = 40
 MOST_NAMED_PATHS = 14
@@ -43,14 +51,7 @@ def draw_forest(ax: Axes, summary: pd.DataFrame) -> Axes:
     ax.axvline(0, color=GRAY, linewidth=0.8, zorder=0)
     ax.set_yticks(places, [label(term) for term in shown.index], fontsize=9)
     ax.set(ylim=(len(shown) - 0.4, -0.6), xlabel="Coefficient, with the paper's 95% interval")
-    ax.legend(
-        loc="lower right",
-        bbox_to_anchor=(1, 1),
-        ncols=2,
-        frameon=False,
-        borderaxespad=0,
-        fontsize=9,
-    )
+    legend_above(ax)
     return ax
 
 

@@ -14,6 +14,7 @@ from isingreg.report.figures.canvas import (
     figure_of,
     label,
     label_width,
+    legend_above,
     new_axes,
     nothing_but,
 )
@@ -48,14 +49,7 @@ def evidence_figure(terms: pd.DataFrame) -> Figure:
     for text, holds in zip(ax.get_yticklabels(), shown["holds"], strict=True):
         text.set_color("black" if holds else "#555555")
     ax.set(ylim=(len(shown) - 0.4, -0.6), xlabel="Strength in log odds, with its 95% interval")
-    ax.legend(
-        loc="lower right",
-        bbox_to_anchor=(1, 1),
-        ncols=2,
-        frameon=False,
-        borderaxespad=0,
-        fontsize=9,
-    )
+    legend_above(ax)
     return figure_of(ax)
 
 
