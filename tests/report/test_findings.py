@@ -113,3 +113,9 @@ def test_without_such_a_font_there_is_a_notice(japanese_title, monkeypatch):
     monkeypatch.setattr(font_manager, "findSystemFonts", list)
     with pytest.warns(IsingWarning, match="Install a font"):
         fonts.lend_fonts(japanese_title[0])
+
+
+def test_the_readme_quotes_the_centurys_findings():
+    findings = (ROOT / "reports" / "senate_century" / "findings.md").read_text()
+    assert findings.count("Congresses") >= 3
+    assert findings in (ROOT / "README.md").read_text()
