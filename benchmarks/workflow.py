@@ -7,10 +7,17 @@ import json
 import tempfile
 from pathlib import Path
 
+import yaml
 from release import both_trees, compared, python
 
 COMPILE = "from isingreg.simulation.batch import run_batch as r; r('main', 50, 10, 20, 0, range(1))"
-FIFTY_REPLICATES = {"simulation": {"experiments": {"main": {"replicates": 50}}}}
+
+
+def fifty_replicates(tree: Path) -> dict[str, object]:
+    """Of the paper's own experiment, with that tree's others switched off."""
+    planned = yaml.safe_load((tree / "config" / "config.yaml").read_text())["simulation"]
+    experiments = dict.fromkeys(planned["experiments"]) | {"main": {"replicates": 50}}
+    return {"simulation": {"experiments": experiments}}
 
 
 def snakemake(tree: Path, config: dict[str, object], *targets: str) -> float:
@@ -26,7 +33,7 @@ def main() -> None:
     compared("The default run", {name: snakemake(tree, {}) for name, tree in trees.items()})
     compared(
         "The paper's simulation, 50 replicates a cell",
-        {name: snakemake(tree, FIFTY_REPLICATES, summary) for name, tree in trees.items()},
+        {name: snakemake(tree, fifty_replicates(tree), summary) for name, tree in trees.items()},
     )
 
 
