@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from isingreg.readers import source
+from isingreg.readers.formats import source
 from isingreg.store.study import read_study, write_study
 from isingreg.studies.files import study_from_files
 

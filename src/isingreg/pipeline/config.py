@@ -11,7 +11,7 @@ from jsonschema.exceptions import best_match
 from snakemake.exceptions import WorkflowError
 
 from isingreg.messages import InputError, listed, near_matches
-from isingreg.readers.text import decode
+from isingreg.readers.formats.text import decode
 
 RESERVED_NAMES = {"all", "simulation", "check", "publish", "logs"}
 CORE_EXPERIMENTS = ("main", "terms", "baselines", "blanks", "groups", "covariate")

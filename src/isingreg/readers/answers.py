@@ -13,7 +13,7 @@ from isingreg.model.inputs.doubts import missing_code
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.yes_no import TEXT, not_yes_no, yes_no_code
 from isingreg.readers.codings import require_yes_no, text_refusal
-from isingreg.readers.grid import EMPTY
+from isingreg.readers.formats.grid import EMPTY
 from isingreg.readers.numbers import marks_of, number_of, values_of
 from isingreg.readers.record import ASKED
 from isingreg.readers.table import Table

@@ -12,6 +12,7 @@ from isingreg.model.inputs.trees import Tree, parse_tree
 from isingreg.readers import pairwise, responses
 from isingreg.readers.answers import Answers
 from isingreg.readers.attributes import attribute_cells, attributes_of, mentioned_in_attributes
+from isingreg.readers.formats.source import Source, open_source
 from isingreg.readers.header import read_table
 from isingreg.readers.label_columns import Mentions, joined
 from isingreg.readers.named_columns import check_named_columns, kinds_by_role
@@ -19,7 +20,6 @@ from isingreg.readers.options import ReadOptions
 from isingreg.readers.record import Record
 from isingreg.readers.relations import mentioned_in_relation
 from isingreg.readers.rows import covariates_of, groups_of, row_values
-from isingreg.readers.source import Source, open_source
 from isingreg.readers.table import Table
 from isingreg.store.study import Study
 
@@ -90,6 +90,7 @@ class StudyReader:
                 if name in attributes
             },
             relations=relations,
+            forms={term.name: term.form for term in self.pairs},
             covariates=by_row.get("covariates"),
             groups=by_row.get("groups"),
             moderators=by_row.get("moderators"),

@@ -7,7 +7,7 @@ from isingreg.messages import InputError, flags, listed
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.yes_no import TEXT, not_yes_no
-from isingreg.readers.grid import EMPTY
+from isingreg.readers.formats.grid import EMPTY
 from isingreg.readers.numbers import marks_of
 from isingreg.readers.table import Table
 

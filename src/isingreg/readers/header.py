@@ -9,12 +9,12 @@ from isingreg.messages import InputError, counted, listed
 from isingreg.model.arrays import Ints
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.yes_no import TEXT, yes_no_code
-from isingreg.readers.delimited import delimited_rows
-from isingreg.readers.grid import BYTES_PER_CELL, STATED_MISSING, Codes, Grid, grid_of
+from isingreg.readers.formats.delimited import delimited_rows
+from isingreg.readers.formats.grid import BYTES_PER_CELL, STATED_MISSING, Codes, Grid, grid_of
+from isingreg.readers.formats.source import Source
+from isingreg.readers.formats.workbook import workbook_grid
 from isingreg.readers.record import Record
-from isingreg.readers.source import Source
 from isingreg.readers.table import Table
-from isingreg.readers.workbook import workbook_grid
 
 UNNAMED = re.compile(r"|Unnamed: \d+|\.\.\.\d+")  # what pandas and R call a column without a name
 SAMPLE_ROWS = 50

@@ -10,7 +10,7 @@ from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.yes_no import BLANK, NO
 from isingreg.readers import label_columns as columns
 from isingreg.readers.answers import MISSING, Answers, Meanings, meanings_of, plain_codes
-from isingreg.readers.grid import EMPTY
+from isingreg.readers.formats.grid import EMPTY
 from isingreg.readers.label_columns import TOTAL, Mentions
 from isingreg.readers.long_columns import likely_value, row_columns
 from isingreg.readers.record import ASKED

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from isingreg.messages import InputError, flags, listed, near_matches
 from isingreg.model.arrays import Bools, Ints
 from isingreg.model.inputs.labels import find, refuse_repeats
-from isingreg.readers.grid import EMPTY, Codes
+from isingreg.readers.formats.grid import EMPTY, Codes
 from isingreg.readers.record import ASKED, Record
 
 CELLS_AT_ONCE = 2**21

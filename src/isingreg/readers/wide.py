@@ -18,7 +18,7 @@ from isingreg.readers.answers import (
     meanings_of,
     plain_codes,
 )
-from isingreg.readers.grid import EMPTY
+from isingreg.readers.formats.grid import EMPTY
 from isingreg.readers.label_columns import Choice, Mentions
 from isingreg.readers.table import Table
 from isingreg.readers.wide_columns import split_columns, without_totals

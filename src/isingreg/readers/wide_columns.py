@@ -12,7 +12,7 @@ from isingreg.readers.answers import (
     BLANK_CELL,
     YES_NO_CELL,
 )
-from isingreg.readers.grid import Codes
+from isingreg.readers.formats.grid import Codes
 from isingreg.readers.label_columns import TOTAL, Choice, Mentions
 from isingreg.readers.record import ASKED
 from isingreg.readers.table import Table

@@ -33,6 +33,10 @@ class Study:
     on_request: list[str] = field(default_factory=list)
     # Readable names of terms and of row columns, for pages and figures.
     labels: dict[str, str] = field(default_factory=dict)
+    # What each relation was made from: "matrix", "distance" or "tree".
+    forms: dict[str, str] = field(default_factory=dict)
+    # The options for reading that were given, by their keys under `read`.
+    read: dict[str, Any] = field(default_factory=dict)
 
 
 def write_study(folder: Path, study: Study) -> None:
@@ -72,6 +76,8 @@ def write_study(folder: Path, study: Study) -> None:
             "reading": study.reading,
             "on_request": study.on_request,
             "labels": study.labels,
+            "forms": study.forms,
+            "read": study.read,
         }
         write_json(stage / "data/study.json", description)
 
@@ -107,4 +113,6 @@ def read_study(folder: Path) -> Study:
         reading=description.get("reading", []),
         on_request=description.get("on_request", []),
         labels=description.get("labels", {}),
+        forms=description.get("forms", {}),
+        read=description.get("read", {}),
     )

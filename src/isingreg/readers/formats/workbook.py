@@ -11,8 +11,8 @@ import numpy as np
 
 from isingreg.messages import InputError, notice
 from isingreg.model.inputs.limits import require_memory
-from isingreg.readers.grid import BYTES_PER_CELL, Grid, Row, grid_of
-from isingreg.readers.source import Source
+from isingreg.readers.formats.grid import BYTES_PER_CELL, Grid, Row, grid_of
+from isingreg.readers.formats.source import Source
 
 MEMORY_PER_UNPACKED_BYTE = 20  # the XML parser keeps styles and shared text in memory
 

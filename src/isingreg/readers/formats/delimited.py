@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from isingreg.messages import InputError
 from isingreg.model.inputs.doubts import ID_WORDS, has_word
 from isingreg.model.inputs.quantities import DATE
-from isingreg.readers.grid import R_MISSING, Row
-from isingreg.readers.source import Source
+from isingreg.readers.formats.grid import R_MISSING, Row
+from isingreg.readers.formats.source import Source
 
 ONE_COLUMN = "\x1f"
 # In order of preference.

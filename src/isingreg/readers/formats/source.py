@@ -17,8 +17,8 @@ from typing import Any
 
 from isingreg.messages import InputError, listed
 from isingreg.model.inputs.limits import require_memory
+from isingreg.readers.formats.text import Encoding, encoding_of, text_blocks
 from isingreg.readers.record import Record
-from isingreg.readers.text import Encoding, encoding_of, text_blocks
 
 BLOCK = 2**21
 MOST_LAYERS = 3
