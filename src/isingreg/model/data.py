@@ -36,12 +36,23 @@ class Data:
     groups: Ints  # (n,) numbered from 0 in order of appearance
     moderators: tuple[Moderator, ...] = ()
     has_baseline: bool = False  # as the first matrix
+    weights: Floats | None = None  # (n,) positive survey weights, held scaled to a mean of 1
+
+    def __post_init__(self) -> None:
+        if self.weights is not None:
+            shares = self.weights / self.weights.max()  # so that their sum cannot overflow
+            object.__setattr__(self, "weights", shares / shares.mean())
 
     @classmethod
     def complete(cls, responses: Bools, matrices: Sequence[Matrix]) -> "Data":
         """Independent rows without blanks or covariates."""
         n = len(responses)
         return cls(responses, np.zeros_like(responses), matrices, np.empty((n, 0)), np.arange(n))
+
+    @property
+    def row_weights(self) -> Floats:
+        """(n,): the weights, or ones."""
+        return np.ones(len(self.responses)) if self.weights is None else self.weights
 
     @property
     def n_groups(self) -> int:
@@ -63,6 +74,7 @@ class Data:
             blank=self.blank[rows],
             covariates=self.covariates[rows],
             groups=number_in_order(self.groups[rows]),
+            weights=None if self.weights is None else self.weights[rows],
         )
 
     def with_baseline(self) -> "Data":
