@@ -37,7 +37,9 @@ class Tree(NamedTuple):
         back = np.searchsorted(ordered, places)
         roots = np.sqrt(self.depths[places])
         similarity = (shared + shared.T)[np.ix_(back, back)] / np.outer(roots, roots)
-        return pd.DataFrame(similarity, names, names, copy=False)
+        frame = pd.DataFrame(similarity, names, names, copy=False)
+        frame.attrs["kind"] = "tree"  # by which the test of ancestry finds it
+        return frame
 
 
 def similarity_from_tree(newick: str, *, responses: Iterable[Any] | None = None) -> pd.DataFrame:

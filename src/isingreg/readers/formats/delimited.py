@@ -22,12 +22,12 @@ SAMPLE_ROWS = 60
 SAMPLE_CHARACTERS = 2_000_000
 
 
-class Dialect(NamedTuple):
+class Found(NamedTuple):
     delimiter: str
     quoted: bool  # the first two lines start with a quote, as R writes them
 
 
-def delimited_rows(source: Source, may_be_one_column: bool) -> tuple[Iterator[Row], Dialect]:
+def delimited_rows(source: Source, may_be_one_column: bool) -> tuple[Iterator[Row], Found]:
     blocks, start = source.text(), ""
     while len(start) < SAMPLE_CHARACTERS or start.count("\n") < 3:
         if (block := next(blocks, None)) is None:
@@ -45,7 +45,7 @@ def delimited_rows(source: Source, may_be_one_column: bool) -> tuple[Iterator[Ro
         blocks = _with_rs_missing(blocks, delimiter)
     if delimiter == " ":
         blocks = (re.sub(r"(?<! ) +$", "", block, flags=re.MULTILINE) for block in blocks)
-    return _rows(blocks, delimiter), Dialect(delimiter, bool(re.match(r'"[^\n]*\n"', start)))
+    return _rows(blocks, delimiter), Found(delimiter, bool(re.match(r'"[^\n]*\n"', start)))
 
 
 def _reader(blocks: Iterable[str], delimiter: str) -> Any:

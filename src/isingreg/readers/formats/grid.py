@@ -2,8 +2,9 @@
 
 import re
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,18 @@ class Grid(NamedTuple):
 
     def first_rows(self, count: int) -> list[Codes]:
         return np.split(self.codes, np.cumsum(self.widths[:count]))[:-1]
+
+
+class Cells(NamedTuple):
+    """A grid, and what its format states about it."""
+
+    grid: Grid
+    delimiter: str | None = None  # None unless the file is text
+    quoted: bool = False  # the first two lines start with a quote, as R writes them
+    labels: Mapping[str, str] = MappingProxyType({})  # what a column's name stands for
+    has_header: bool = False  # the first row is known to name the columns
+    features_in_rows: bool = False  # a row for each taxon, named in the first column, as in BIOM
+    metadata: tuple[str, ...] = ()  # the columns that describe those features, and are no samples
 
 
 class _Vocabulary(dict[str, int]):

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from isingreg.messages import InputError, listed
 from isingreg.model.inputs.limits import require_memory
@@ -47,11 +47,24 @@ NOT_DATA = re.compile(
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
 
 
+class Dialect(NamedTuple):
+    """How a text file is written, in the user's words. None is left to be detected."""
+
+    separator: str | None = None
+    encoding: str | None = None
+    quote: str | None = None  # "none" reads quotes as text
+
+
+DETECTED = Dialect()
+
+
 @dataclass(frozen=True)
 class Source:
     record: Record
     opened: Callable[[], Any]  # a context manager that gives a binary file, from its start
     checksum: str  # of the file as it is stored
+    part: str | None  # a sheet, a file in an archive, or an object in an R file
+    dialect: Dialect
     is_workbook: bool = False
 
     def blocks(self) -> Iterator[bytes]:
@@ -68,13 +81,17 @@ class Source:
         return encoding
 
 
-def open_source(record: Record) -> Source:
-    path = Path(record.file)
+def open_source(
+    record: Record, part: str | None = None, dialect: Dialect = DETECTED, file: str | None = None
+) -> Source:
+    """`file` is where the bytes are, if the record goes by another name."""
+    path = Path(file or record.file)
     try:
         piped = None if path.is_file() else _drained(path)
         opened = (lambda: path.open("rb")) if piped is None else (lambda: io.BytesIO(piped))
-        with opened() as file:
-            source = Source(record, opened, hashlib.file_digest(file, "sha256").hexdigest())
+        with opened() as stored:
+            checksum = hashlib.file_digest(stored, "sha256").hexdigest()
+        source = Source(record, opened, checksum, part, dialect)
     except OSError as error:
         raise InputError(f"The file cannot be opened: {error.strerror}. Check the path.") from None
     with _damage_named():
