@@ -131,7 +131,7 @@ $defs:
       matrices: {$ref: "#/$defs/files"}
       distances: {$ref: "#/$defs/files"}
       trees: {$ref: "#/$defs/files"}
-      kinds: {type: object, additionalProperties: {enum: [number, log, rank, category, tag, tags]}}
+      kinds: {type: object, additionalProperties: {enum: [number, log, rank, category, tag, tags, lineage, ranks, levels]}}
       covariates: {type: string}
       moderators: {type: string}
       groups: {type: string}

@@ -9,11 +9,15 @@ from isingreg.messages import flags, listed, named_flag
 from isingreg.model.arrays import Floats
 from isingreg.model.inputs.kinds import list_separator
 from isingreg.model.inputs.labels import loosely, without_marks
+from isingreg.model.inputs.lineages import are_totals, keep_their_places, parse_lineage
 from isingreg.model.inputs.quantities import NUMBER_KINDS, holds_dates, is_number
 
 ALIKE = 0.32  # standard deviations, within which a similarity is above 0.9
 NEARLY_ALL = 0.6  # of pairs. A normal trait has 18% alike.
 MOST_UNNAMED_CODES = 8
+RARE_TAG = 0.25  # of the responses. A smaller share with 1 is hardly one of two sides.
+SIDE_WORDS = re.compile(r"side|sex|gender|(fe)?male|party|group|type|class|camp|arm")
+TAG_WORDS = re.compile(r"is|has|can|tag")
 ID_WORDS = re.compile(r"id|key|code|label|station|site|plot|sample|subject|respondent|person")
 CODE_WORDS = re.compile(
     r"id|code|type|kind|class|group|categor(y|ies)|cat|cluster|family|genus|order|guild|clade|diet"
@@ -40,11 +44,20 @@ def doubt_about(column: pd.Series, kind: str, *, is_chosen: bool, is_attribute: 
             return _codes(column.name, values) or (
                 _skew(column.name, values) if is_attribute else None
             )
+    if is_attribute and not is_chosen and kind in ("tag", "tags"):
+        return _sides(column) if kind == "tag" else _bare_lineages(column)
+    if kind == "lineage" and (totals := are_totals(column.index.tolist())).any():
+        return (
+            f"has totals among its responses, which hold others: {listed(column.index[totals])}."
+            " They go with their parts by definition, so leave them out."
+        )
+    if kind == "levels":
+        return twin_levels(column.map(str))
     if kind != "category" or isinstance(column.dtype, pd.CategoricalDtype):
         return None
     if is_chosen:
         return twin_levels(column)
-    lists = _lists(column) if is_attribute else None
+    lists = (_bare_lineages(column) or _lists(column)) if is_attribute else None
     return _dates(column) or lists or _quantities(column) or twin_levels(column)
 
 
@@ -107,6 +120,32 @@ def _skew(name: object, values: Floats) -> str | None:
     return (
         f"is so skewed that {share:.0%} of the pairs that differ look alike. To spread them, use:"
         f" {named_flag('kind', name, 'log' if ordered[0] > 0 else 'rank')}"
+    )
+
+
+def _sides(column: pd.Series) -> str | None:
+    """Yes and no say that something is had or lacked. Codes may as well stand for two sides."""
+    if pd.api.types.is_bool_dtype(column) or not pd.api.types.is_numeric_dtype(column):
+        return None
+    others = int((column != 1).sum())
+    is_rare = others > (1 - RARE_TAG) * len(column) and not has_word(column.name, SIDE_WORDS)
+    if others < 2 or is_rare or has_word(column.name, TAG_WORDS):
+        return None
+    return (
+        f"was read as a tag, so the {others} responses with {column.min():g} are not similar to"
+        f" each other. If it codes two sides, use: {named_flag('kind', column.name, 'category')}"
+    )
+
+
+def _bare_lineages(column: pd.Series) -> str | None:
+    """Without prefixes, only the way in which they branch tells ranks from tags."""
+    lists = [[rank.text for rank in x] for x in set(map(parse_lineage, column)) if len(x) > 2]
+    tops = {entries[0] for entries in lists}
+    if len(lists) < max(4, 2 * len(tops)) or not keep_their_places(lists):
+        return None
+    return (
+        "seems to hold lineages. To count only the leading ranks that are known and equal, use:"
+        f" {named_flag('kind', column.name, 'lineage')}"
     )
 
 

@@ -1,6 +1,8 @@
 """The kinds of attribute: how each is recognized, and how it makes two responses similar."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from html.entities import html5
 from typing import Any, NamedTuple
 
@@ -8,12 +10,20 @@ import numpy as np
 import pandas as pd
 
 from isingreg.messages import InputError, flags, named_flag
-from isingreg.model.arrays import Bools, Floats
+from isingreg.model.arrays import Bools, Floats, Ints
 from isingreg.model.inputs.labels import loosely
+from isingreg.model.inputs.lineages import (
+    clades,
+    holds_lineages,
+    parse_lineage,
+    rank_names,
+    shared_ranks,
+)
 from isingreg.model.inputs.quantities import NUMBER_KINDS, as_numbers, first_of, is_number
 from isingreg.model.inputs.yes_no import is_yes_no, not_yes_no, yes_no_codes
 
-KINDS = (*NUMBER_KINDS, "category", "tag", "tags")
+SPLIT_KINDS = ("ranks", "levels")  # each gives several terms
+KINDS = (*NUMBER_KINDS, "category", "tag", "tags", "lineage", *SPLIT_KINDS)
 COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
 R_INTEGER_NA = str(-(2**31))  # as R stores it, and as it may reach a NumPy array
 MOSTLY = 0.7  # a column with this share of numbers, and some text, has a typo
@@ -38,7 +48,9 @@ def infer_kind(column: pd.Series) -> Kind:
     """`column` has no blanks."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return Kind("category", "it is a Categorical")
-    if any(isinstance(value, COLLECTIONS) or ";" in _text(value) for value in column):
+    if holds_lineages(column):
+        return Kind("lineage", "it holds ranks with prefixes or confidences")
+    if _holds_lists(column):
         return Kind("tags", "it holds lists")
     if is_yes_no(column) and not {-1, 0} <= set(yes_no_codes(column)):
         return Kind("tag", "it holds only yes and no")
@@ -46,6 +58,10 @@ def infer_kind(column: pd.Series) -> Kind:
         return Kind("number", "it holds only numbers")
     refuse_stray_text(column)
     return Kind("category", "it holds text")
+
+
+def _holds_lists(column: pd.Series) -> bool:
+    return any(isinstance(value, COLLECTIONS) or ";" in _text(value) for value in column)
 
 
 def refuse_stray_text(column: pd.Series) -> None:
@@ -66,11 +82,28 @@ def refuse_stray_text(column: pd.Series) -> None:
 
 
 def similarity_of(column: pd.Series, kind: str) -> Floats:
+    """Of a kind that gives one term."""
+    if kind == "lineage":
+        return shared_ranks([parse_lineage(value) for value in column])
     if kind not in NUMBER_KINDS:
         return {"category": _category, "tag": _tag, "tags": _tags}[kind](column)
     values = as_numbers(column, kind)
     scaled = values / values.std(ddof=1) if np.ptp(values) else values
     return np.exp(-(np.subtract.outer(scaled, scaled) ** 2))
+
+
+def groupings_of(column: pd.Series, kind: str) -> dict[str, Ints]:
+    """Of a kind that gives several terms: each one's group of each response, or -1 for none."""
+    if kind == "ranks":
+        lineages = [parse_lineage(value) for value in column]
+        return {name: clades(lineages, name) for name in rank_names(lineages)}
+    lists = _tag_lists(column) if _holds_lists(column) else [[level] for level in _levels(column)]
+    return {tag: np.where(holders, 0, -1) for tag, holders in _holders(lists).items()}
+
+
+def _levels(column: pd.Series) -> list[str]:
+    """A blank turns a column of codes into floats."""
+    return [_text(int(x) if isinstance(x, float) and x.is_integer() else x) for x in column]
 
 
 def _text(value: object) -> str:
@@ -112,14 +145,26 @@ def list_separator(column: pd.Series) -> str | None:
     return None
 
 
-def _tags(column: pd.Series) -> Floats:
+def _tag_lists(column: pd.Series) -> list[Iterable[object]]:
     texts = [_text(value) for value in column if not isinstance(value, COLLECTIONS)]
-    present = [mark for mark in ";,|" if any(mark in text for text in texts)]
+    present = [mark for mark in ";,|/" if any(mark in text for text in texts)]
     mark = ";" if ";" in present else list_separator(pd.Series(texts)) or [*present, ";"][0]
-    lists = [x if isinstance(x, COLLECTIONS) else _text(x).split(mark) for x in column]
-    sets = [{loosely(tag) for tag in tags} - {""} for tags in lists]
-    place_of = {tag: place for place, tag in enumerate(sorted(set().union(*sets)))}
-    holds = np.zeros((len(sets), len(place_of)))
-    for row, tags in zip(holds, sets, strict=True):
-        row[[place_of[tag] for tag in tags]] = 1.0
-    return holds @ holds.T
+    return [x if isinstance(x, COLLECTIONS) else _text(x).split(mark) for x in column]
+
+
+def _holders(lists: Sequence[Iterable[object]]) -> dict[str, Bools]:
+    """Which lists hold each tag, in sorted order, by the first of its spellings."""
+    places, spellings = defaultdict(list), defaultdict(set)
+    for place, tags in enumerate(lists):
+        for tag in filter(loosely, tags):
+            places[loosely(tag)].append(place)
+            spellings[loosely(tag)].add(str(tag).strip())
+    return {
+        min(spellings[key]): np.bincount(places[key], minlength=len(lists)) > 0
+        for key in sorted(places)
+    }
+
+
+def _tags(column: pd.Series) -> Floats:
+    holds = np.array(list(_holders(_tag_lists(column)).values()), float).reshape(-1, len(column))
+    return holds.T @ holds

@@ -1,5 +1,6 @@
 """Similarity matrices from a table of attributes."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -7,9 +8,16 @@ import numpy as np
 import pandas as pd
 
 from isingreg.messages import InputError, Problems, about, in_words_of, listed, near_matches, notice
-from isingreg.model.arrays import Floats
+from isingreg.model.arrays import Bools, Floats, Ints
 from isingreg.model.inputs.doubts import doubt_about
-from isingreg.model.inputs.kinds import KINDS, blanks_of, infer_kind, similarity_of
+from isingreg.model.inputs.kinds import (
+    KINDS,
+    SPLIT_KINDS,
+    blanks_of,
+    groupings_of,
+    infer_kind,
+    similarity_of,
+)
 from isingreg.model.inputs.labels import find, match, only_numbers_its_rows, refuse_repeats
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.options import one_of
@@ -31,7 +39,10 @@ def similarity_matrices(
         "log" and "rank", a number after that transform;
         "category", 1 where two responses have the same level;
         "tag", a yes/no column, 1 where both have it;
-        "tags", lists or text split at ";" (else at "," or "|"), the number of tags that both have
+        "tags", lists or text split at ";" (else "," "|" or "/"), the number of tags that both have;
+        "lineage", ranks split at ";" or "|", the number of leading ranks that are known and equal;
+        "ranks", a lineage as a category for each rank, named as in `taxonomy=genus`;
+        "levels", a category or tags as a tag for each level, named as in `party=D`
     responses : use only these rows, so that other rows do not change how numbers are standardized
 
     A response with a blank is similar to none on that term. An attribute that cannot tell pairs
@@ -55,34 +66,69 @@ def matrices_of(attributes: pd.DataFrame, kinds: Mapping[Any, str]) -> dict[Any,
         8 * p * p * (n_terms + 2), f"Comparing {p:,} responses on {n_terms:,} attributes"
     )
     chosen = _chosen_kinds(kinds, attributes.columns)
-    matrices, problems = {}, Problems()
+    terms, problems = [], Problems()
     for name, column in attributes.items():
         with problems.caught(), about(f"Attribute '{name}'"):
-            if (matrix := _matrix_of(column, chosen.get(name))) is not None:
-                matrices[name] = matrix
+            terms += _terms_of(column, chosen.get(name))
     problems.refuse()
-    return matrices
+    refuse_repeats((term for term, _ in terms), "The term name")
+    return dict(terms)
 
 
-def _matrix_of(column: pd.Series, chosen: str | None) -> pd.DataFrame | None:
+def _terms_of(column: pd.Series, chosen: str | None) -> list[tuple[Any, pd.DataFrame]]:
     blank = blanks_of(column)
     known = column[~blank].infer_objects()
     kind = chosen or infer_kind(known).name
-    matrix = among_known = similarity_of(known, kind) if len(known) > 1 else np.zeros((0, 0))
+    if len(known) < 2:
+        among_known, reason = {}, "fewer than two responses have a value"
+    elif kind in SPLIT_KINDS:
+        among_known, reason = _split(known, kind, blank.any()), f"none of its {kind} is of use"
+    else:
+        matrix = similarity_of(known, kind)
+        reason = _useless_because(matrix, kind, blank.any())
+        among_known = {} if reason else {column.name: matrix}
     if doubt := doubt_about(known, kind, is_chosen=bool(chosen), is_attribute=True):
         notice(f"The attribute '{column.name}' {doubt}")
-    if reason := _useless_because(among_known, kind, blank.any()):
+    if not among_known:
         notice(f"The attribute '{column.name}' was left out: {reason}.")
-        return None
-    if blank.any():
+    elif blank.any():
         notice(
             f"The attribute '{column.name}' is blank for {listed(column.index[blank])}: "
             "similar to none on this term."
         )
-        matrix = np.zeros((len(column), len(column)))
+    return [(term, _labeled(x, column.index, blank, kind)) for term, x in among_known.items()]
+
+
+def _split(column: pd.Series, kind: str, has_blanks: bool | np.bool_) -> dict[Any, Floats]:
+    """A matrix for each rank or level, but those that would add nothing to the others."""
+    kept: dict[bytes, tuple[str, Ints]] = {}
+    left_out = defaultdict(list)
+    for part, groups in groupings_of(column, kind).items():
+        is_paired = (groups >= 0) & pd.Series(groups).duplicated(keep=False).to_numpy()
+        groups = np.where(is_paired, pd.factorize(np.where(is_paired, groups, -1))[0], -1)
+        if not is_paired.any():
+            left_out["no two responses share it"].append(part)
+        elif not (groups.any() or has_blanks):
+            left_out["all responses share it"].append(part)
+        elif (same := kept.setdefault(groups.tobytes(), (part, groups))[0]) != part:
+            left_out[f"it joins the same pairs as '{same}'"].append(part)
+    for reason, parts in left_out.items():
+        notice(f"The attribute '{column.name}' has no term for {listed(parts)}: {reason}.")
+    p = len(column)
+    require_memory(16 * p * p * len(kept), f"Comparing {p:,} responses on {len(kept):,} {kind}")
+    return {
+        f"{column.name}={part}": 1.0 * (np.equal.outer(groups, groups) & (groups >= 0))
+        for part, groups in kept.values()
+    }
+
+
+def _labeled(among_known: Floats, names: pd.Index, blank: Bools, kind: str) -> pd.DataFrame:
+    matrix = among_known
+    if blank.any():
+        matrix = np.zeros((len(names), len(names)))
         matrix[np.ix_(~blank, ~blank)] = among_known
     np.fill_diagonal(matrix, 0.0)
-    labeled = pd.DataFrame(matrix, column.index, column.index, copy=False)
+    labeled = pd.DataFrame(matrix, names, names, copy=False)
     labeled.attrs["kind"] = kind
     return labeled
 
@@ -115,8 +161,6 @@ def _chosen_kinds(kinds: Mapping[Any, str], columns: pd.Index) -> dict[Any, str]
 
 
 def _useless_because(matrix: Floats, kind: str, has_blanks: bool | np.bool_) -> str | None:
-    if matrix.size == 0:
-        return "fewer than two responses have a value"
     if np.ptp(matrix) == 0 and not has_blanks:  # a mark with blanks around it is a tag
         return "it has one value for all responses"
     if np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal()):
@@ -125,4 +169,10 @@ def _useless_because(matrix: Floats, kind: str, has_blanks: bool | np.bool_) -> 
             if kind == "category"
             else "no two responses share it"
         )
+    if (
+        kind == "lineage"
+        and np.ptp(matrix[~np.eye(len(matrix), dtype=bool)]) == 0
+        and not has_blanks
+    ):
+        return "all pairs share the same number of ranks"
     return None
