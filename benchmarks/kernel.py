@@ -4,7 +4,7 @@ import numpy as np
 from cases import seconds, simulated_case
 
 from isingreg.model.data import Data
-from isingreg.model.fitting.design import Design, Machine
+from isingreg.model.fitting.design import Design, Resources
 from isingreg.model.solver.elimination import expand
 from isingreg.model.threads import serial_blas
 
@@ -13,7 +13,7 @@ SIDE = 2000
 
 def main() -> None:
     responses, matrices = simulated_case(n=20_000)  # x is far larger than any cache
-    design = Design.of(Data.complete(responses, list(matrices)), Machine())
+    design = Design.of(Data.complete(responses, list(matrices)), Resources())
     rows, terms = design.solver.rows(design.whole), np.arange(design.n_terms)
     expansion = design.solver.expansion_at(design.independence_point())
     flat, square = rows.rough.x.ravel(), np.ones((SIDE, SIDE), dtype=np.float32)

@@ -59,7 +59,7 @@ def neighbor_sums(responses, matrices):
     return np.einsum("kjl,il->ijk", matrices, responses)
 
 
-def stacked_glm(responses, matrices, groups=None, covariates=None, conditionals=None):
+def stacked_glm(responses, matrices, groups=None, covariates=None, conditionals=None, weights=None):
     """statsmodels' logistic regression on the stacked design. Coefficients come first."""
     n, p = responses.shape
     conditionals = np.arange(p) if conditionals is None else np.array(conditionals)
@@ -71,7 +71,10 @@ def stacked_glm(responses, matrices, groups=None, covariates=None, conditionals=
     )
     design = np.hstack([sums, np.kron(np.eye(len(conditionals)), own)])
     clusters = np.tile(np.arange(n) if groups is None else groups, len(conditionals))
-    model = sm.GLM(responses[:, conditionals].T.ravel(), design, sm.families.Binomial())
+    by_cell = None if weights is None else np.tile(weights, len(conditionals))
+    model = sm.GLM(
+        responses[:, conditionals].T.ravel(), design, sm.families.Binomial(), var_weights=by_cell
+    )
     return model.fit(
         tol=1e-13, cov_type="cluster", cov_kwds={"groups": clusters, "use_correction": False}
     )
@@ -120,15 +123,16 @@ def solve_with_scipy(responses, matrices, penalty):
     return values[:n_terms] - values[n_terms : 2 * n_terms], values[2 * n_terms :]
 
 
-def dense_evidence(responses, matrices, groups, covariates):
+def dense_evidence(responses, matrices, groups, covariates, row_weights=None):
     """The evidence by its definition, with the whole Hessian. The first matrix is the baseline."""
     (n, p), n_terms = responses.shape, len(matrices)
     own = np.einsum("jl,ic->ijlc", np.eye(p), np.column_stack([np.ones(n), covariates]))
     sums = neighbor_sums(responses, matrices)
     design = np.concatenate([sums, own.reshape(n, p, -1)], axis=2)
-    estimate = stacked_glm(responses, matrices, covariates=covariates).params
+    by_row = np.ones(n) if row_weights is None else row_weights
+    estimate = stacked_glm(responses, matrices, covariates=covariates, weights=by_row).params
     mean = expit(design @ estimate)
-    misses, weights = responses - mean, mean * (1 - mean)
+    misses, weights = by_row[:, None] * (responses - mean), by_row[:, None] * mean * (1 - mean)
     block = pd.factorize(groups)[0] % 200
     count, upper = block.max() + 1, np.triu_indices(p, 1)
     hessians = np.einsum("ij,ija,ijb->iab", weights, design, design)
@@ -161,12 +165,16 @@ def dense_evidence(responses, matrices, groups, covariates):
 
     folds = min(10, count)
     refits = [
-        stacked_glm(responses[kept], matrices, covariates=covariates[kept]).params[:n_terms]
+        stacked_glm(
+            responses[kept], matrices, covariates=covariates[kept], weights=by_row[kept]
+        ).params[:n_terms]
         for kept in (block % folds != f for f in range(folds))
     ]
     corrected = folds * estimate[:n_terms] - (folds - 1) * np.mean(refits, axis=0)
     error = np.sqrt((count - 1) / count * np.sum(np.square(shifts), axis=0)) * widening
     student = stats.t(min(count - 1, len(upper[0]) - n_terms))
+    deviations = sums - np.average(sums, axis=0, weights=by_row)
+    variances = np.average(deviations**2, axis=0, weights=by_row)
     return pd.DataFrame(
         {
             "estimate": corrected,
@@ -175,6 +183,6 @@ def dense_evidence(responses, matrices, groups, covariates):
             "p_value": 2 * student.sf(np.abs(corrected) / error),
             "widening": widening,
             "raw_estimate": estimate[:n_terms],
-            "standardized": corrected * np.sqrt(sums.var(axis=0).mean(axis=0)),
+            "standardized": corrected * np.sqrt(variances.mean(axis=0)),
         }
     )

@@ -169,7 +169,7 @@ def _details(result: Regression, n_resamples: int) -> dict[str, pd.DataFrame]:
             return pd.DataFrame(columns=[first_column])
         return table.reset_index(allow_duplicates=True)
 
-    workers = result.settings.machine.workers
+    workers = result.settings.resources.workers
     return result.check_fit()._asdict() | {
         "path": or_empty(result.path, "lambda"),
         "cv_curve": or_empty(result.cv_curve, "lambda"),

@@ -10,7 +10,7 @@ from sklearn.model_selection import KFold
 from isingreg import IsingSimilarityRegression
 from isingreg.model.data import Coefficients, Data
 from isingreg.model.fitting import solution, validation
-from isingreg.model.fitting.design import Design, Machine
+from isingreg.model.fitting.design import Design, Resources
 
 pytestmark = pytest.mark.usefixtures("each_solver")
 
@@ -51,7 +51,7 @@ def test_the_loss_follows_the_formula(scale, each_solver):
     rng = np.random.default_rng(1)
     alpha, main_effects = scale * rng.normal(size=4), scale * rng.normal(size=12)
     design = Design.of(
-        Data.complete(responses == 1, list(matrices)), Machine(compile_from=each_solver)
+        Data.complete(responses == 1, list(matrices)), Resources(compile_from=each_solver)
     )
     point = design.point(Coefficients(alpha, main_effects, np.empty((12, 0))))
     assert_allclose(

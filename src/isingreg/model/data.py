@@ -67,6 +67,12 @@ class Data:
         """Which terms are the baseline or its twins."""
         return (np.arange(self.n_terms) % len(self.matrices) == 0) & self.has_baseline
 
+    def share_of_ones(self) -> Floats:
+        """(p,): among each response's observed cells. Exactly 0 or 1 for a constant one."""
+        zeros = ~(self.responses | self.blank)
+        yes, no = (np.einsum("i,ij->j", self.row_weights, x) for x in (self.responses, zeros))
+        return yes / np.maximum(yes + no, 1e-300)
+
     def take(self, rows: Ints) -> "Data":
         return replace(
             self,

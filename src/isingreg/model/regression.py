@@ -12,10 +12,10 @@ import pandas as pd
 from isingreg.messages import collect_notices, notice
 from isingreg.model.arrays import Floats
 from isingreg.model.data import interaction_matrix
-from isingreg.model.fitting.design import Machine
+from isingreg.model.fitting.design import Resources
 from isingreg.model.fitting.fit import Fit, Settings, fit
 from isingreg.model.fitting.folds import Fold, splitter_folds
-from isingreg.model.fitting.tuning import RULES
+from isingreg.model.fitting.rules import RULES
 from isingreg.model.inference import summary
 from isingreg.model.inference.bootstrap import bootstrap
 from isingreg.model.inference.checks import FitChecks, check_fit
@@ -47,7 +47,7 @@ def regress(
         tuning=checked.rule_or_lambda(options.tuning, RULES),
         paper=checked.is_paper(options.preset),
         n_folds=2 if has_splitter else checked.whole_number(options.cv, "cv", smallest=2),
-        machine=Machine(options.workers(), COMPILE_ONCE_FROM if once else COMPILE_FROM),
+        resources=Resources(options.workers(), COMPILE_ONCE_FROM if once else COMPILE_FROM),
     )
     seed = checked.seed_of(options.random_state)
     with serial_blas():

@@ -7,7 +7,7 @@ import pandas as pd
 
 from isingreg.analysis import FitOptions, regress_study
 from isingreg.messages import collect_notices
-from isingreg.model.fitting.design import Machine
+from isingreg.model.fitting.design import Resources
 from isingreg.model.fitting.fit import fit
 from isingreg.model.inference.evidence import fit_with_baseline, weigh_evidence
 from isingreg.model.inference.sandwich import Z_95, standard_errors
@@ -30,7 +30,7 @@ def run_placebos(
     records = []
     with collect_notices(quiet=True), serial_blas():
         real = regress_study(study, similarities, options, threads=1, once=False)
-        data, settings = real.inputs.data, replace(real.settings, machine=Machine())
+        data, settings = real.inputs.data, replace(real.settings, resources=Resources())
         for number in numbers:
             kind, rng = KINDS[number % len(KINDS)], np.random.default_rng([seed, number])
             placebo = random_similarity(kind, data.responses.shape[1], rng)

@@ -30,7 +30,7 @@ class Copies(NamedTuple):
     origin: Ints  # (copies,) the row of the data that each one copies, ascending
 
 
-class Machine(NamedTuple):
+class Resources(NamedTuple):
     """How the work is done.
 
     The solver is chosen by size alone, never by what happens to be compiled, so that the same
@@ -49,15 +49,16 @@ class Design:
     patterns: Patterns
     origin: Ints  # (copies,) row of each copy
     pattern: Ints  # (copies,) pattern of each copy
-    share: Floats  # (copies,) sums to 1 over the copies of a row
-    machine: Machine
+    share: Floats  # (copies,) sums to the row's weight over its copies
+    resources: Resources
 
     @classmethod
-    def of(cls, data: Data, machine: Machine, copies: Copies | None = None) -> "Design":
+    def of(cls, data: Data, resources: Resources, copies: Copies | None = None) -> "Design":
         """The design of the rows as they are, or of their completed copies."""
         values, origin = copies or (data.responses, np.arange(len(data.responses)))
         first, pattern = _distinct_rows(values, origin, data)
-        first, share = np.resize(first, padded(len(first))), 1.0 / np.bincount(origin)[origin]
+        first = np.resize(first, padded(len(first)))
+        share = (data.row_weights / np.bincount(origin))[origin]
         center, spread = _standardization(data.covariates)
         covariates = data.covariates[origin[first]]
         patterns = Patterns(
@@ -67,7 +68,7 @@ class Design:
             factors_of(data.moderators, covariates).T.copy("C"),
             np.bincount(pattern, share, len(first)).astype(float),
         )
-        return cls(data, patterns, origin, pattern, share, machine)
+        return cls(data, patterns, origin, pattern, share, resources)
 
     def with_baseline(self, data: Data) -> "Design":
         """For the same rows with the baseline added. It reuses the sums that are stored."""
@@ -107,7 +108,7 @@ class Design:
 
     @property
     def workers(self) -> Workers:
-        return self.machine.workers
+        return self.resources.workers
 
     def has_room_for(self, designs: int) -> bool:
         """Whether the sums of this many such designs can be stored at once."""
@@ -125,7 +126,7 @@ class Design:
     @property
     def is_compiled(self) -> bool:
         work_per_cell = np.count_nonzero(~self.data.is_baseline) + WORK_PER_CELL
-        return bool(self.patterns.values.size * work_per_cell >= self.machine.compile_from)
+        return bool(self.patterns.values.size * work_per_cell >= self.resources.compile_from)
 
     @cached_property
     def sums(self) -> Sums:
@@ -170,11 +171,18 @@ class Design:
         return self.whole.responses == 0.0
 
     def counts_in(self, rows: Ints) -> Floats:
+        """What each pattern weighs in these rows."""
         m = len(self.patterns.counts)
         if len(self.origin) == self.n_rows:
-            return np.bincount(self.pattern[rows], minlength=m).astype(float)
+            return np.bincount(self.pattern[rows], self.share[rows], m)
         weights = self.share * np.bincount(rows, minlength=self.n_rows)[self.origin]
         return np.bincount(self.pattern, weights, m).astype(float)
+
+    @cached_property
+    def squared_counts(self) -> Floats:
+        """The patterns' counts with each row's weight squared, as a sum's variance needs them."""
+        squares = self.share * self.data.row_weights[self.origin]
+        return np.bincount(self.pattern, squares, len(self.patterns.counts))
 
     def mean_over(self, counts: Floats) -> Weighting:
         """The mean loss of the counted rows, without the responses that are constant in them."""
@@ -210,10 +218,8 @@ class Design:
 
     def independence_point(self) -> Floats:
         """No interactions and no slopes, with each main effect at its optimum."""
-        share_of_ones = self.patterns.mean
-        if self.patterns.blank is not None:
-            observed = self.n_rows - self.data.blank.sum(axis=0)
-            share_of_ones = self.data.responses.sum(axis=0) / np.maximum(observed, 1)
+        complete = self.patterns.blank is None
+        share_of_ones = self.patterns.mean if complete else self.data.share_of_ones()
         own = np.zeros((self.n_responses, len(self.patterns.z)))
         own[:, 0] = logit(np.where(self.constant, 0.5, share_of_ones))
         return np.concatenate([np.zeros(self.n_terms), own.ravel()])

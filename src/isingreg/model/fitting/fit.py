@@ -8,12 +8,13 @@ import numpy as np
 
 from isingreg.model.arrays import Bools, Ints
 from isingreg.model.data import Data
-from isingreg.model.fitting.design import Design, Machine
+from isingreg.model.fitting.design import Design, Resources
 from isingreg.model.fitting.folds import Fold, consecutive_folds, shuffled_folds
 from isingreg.model.fitting.imputation import completed_design
 from isingreg.model.fitting.path import THOROUGH, Effort, Path, penalty_weights
+from isingreg.model.fitting.rules import CROSS_VALIDATED_RULES
 from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Solution
-from isingreg.model.fitting.tuning import CROSS_VALIDATED_RULES, choose_step
+from isingreg.model.fitting.tuning import choose_step
 from isingreg.model.fitting.validation import Validation
 
 MAX_EXTENSIONS = 4
@@ -27,7 +28,7 @@ class Settings:
     n_folds: int = 10
     always_kept: tuple[int, ...] = ()
     effort: Effort = THOROUGH
-    machine: Machine = Machine()  # noqa: RUF009, since a tuple cannot change
+    resources: Resources = Resources()  # noqa: RUF009, since a tuple cannot change
 
     @property
     def cross_validates(self) -> bool:
@@ -116,7 +117,7 @@ def fit(
 
     `vet` sees the fit without terms, and may refuse to go on.
     """
-    null = Solution.without_terms(completed_design(data, settings.machine, rng))
+    null = Solution.without_terms(completed_design(data, settings.resources, rng))
     vet(null)
     full = null.refit(True)
     if folds is None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from isingreg.model.arrays import Bools
 from isingreg.model.data import Data
-from isingreg.model.fitting.design import Copies, Design, Machine
+from isingreg.model.fitting.design import Copies, Design, Resources
 from isingreg.model.inputs.limits import copies_per_row
 from isingreg.model.sampling.gibbs import RowModels, run_chains
 from isingreg.model.solver.problem import Penalties
@@ -22,17 +22,17 @@ START_LEFT = 1e-3  # the share of the first guess that may remain in the last ro
 TOLERANCE = 1e-4
 
 
-def completed_design(data: Data, machine: Machine, rng: np.random.Generator) -> Design:
+def completed_design(data: Data, resources: Resources, rng: np.random.Generator) -> Design:
     """A complete row stands once, and a row with blanks several times."""
     incomplete = np.asarray(data.blank.any(axis=1))
     if not incomplete.any():
-        return Design.of(data, machine)
+        return Design.of(data, resources)
     times = np.where(incomplete, copies_per_row(incomplete.sum()), 1)
     origin = np.repeat(np.arange(len(times)), times)
     values, drawn = data.responses[origin], np.flatnonzero(incomplete[origin])
     blocks = [drawn[block] for block in in_blocks(len(drawn), values.shape[1])]
 
-    share_of_ones = data.responses.sum(axis=0) / np.maximum((~data.blank).sum(axis=0), 1)
+    share_of_ones = data.share_of_ones()
     varies = (share_of_ones > 0) & (share_of_ones < 1)  # a constant response stays constant
     for block in blocks:
         blank = data.blank[origin[block]]
@@ -40,8 +40,8 @@ def completed_design(data: Data, machine: Machine, rng: np.random.Generator) -> 
 
     coefficients, rounds = None, _rounds(data.blank)
     no_penalty = Penalties.one(np.zeros(data.n_terms))
-    for _ in machine.workers.track(range(rounds), "Imputation", rounds):
-        design = Design.of(data, machine, Copies(values, origin))
+    for _ in resources.workers.track(range(rounds), "Imputation", rounds):
+        design = Design.of(data, resources, Copies(values, origin))
         start = design.independence_point() if coefficients is None else design.point(coefficients)
         solved = design.solver.solve([design.whole], start, no_penalty, TOLERANCE)
         coefficients = design.coefficients(solved.points[0, 0])
@@ -56,7 +56,7 @@ def completed_design(data: Data, machine: Machine, rng: np.random.Generator) -> 
                 free=data.blank[rows] & varies,
                 compiled=design.is_compiled,
             )
-    return Design.of(data, machine, Copies(values, origin))
+    return Design.of(data, resources, Copies(values, origin))
 
 
 def _rounds(blank: Bools) -> int:

@@ -5,11 +5,9 @@ import math
 import numpy as np
 
 from isingreg.model.fitting.path import Path
+from isingreg.model.fitting.rules import CRITERIA
 from isingreg.model.fitting.validation import Validation
 
-CROSS_VALIDATED_RULES = ("cv", "cv1se")
-CRITERIA = ("aic", "bic", "ebic")
-RULES = (*CROSS_VALIDATED_RULES, *CRITERIA)
 EBIC_GAMMA = 0.5
 
 

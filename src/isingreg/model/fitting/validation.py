@@ -31,7 +31,8 @@ SETTLE_UP_TO = 250_000
 class Validation:
     def __init__(self, path: Path, folds: Sequence[Fold]) -> None:
         design = path.design
-        self.sizes = np.array([len(fold.test) for fold in folds], dtype=float)
+        weights = design.data.row_weights
+        self.sizes = np.array([weights[fold.test].sum() for fold in folds])
         self.converged = True
         self.trainings = [design.mean_over(design.counts_in(fold.train)) for fold in folds]
         self._tests = [design.counts_in(fold.test) for fold in folds]

@@ -12,7 +12,7 @@ from isingreg.model.solver.sums import BLOCK_ENTRIES, FEWEST_IN_BLOCK
 MOST_BLOCKS = 200
 
 
-class Slab(NamedTuple):
+class BlockRows(NamedTuple):
     """Up to b patterns from each of B blocks. A shorter block is padded with counts of 0."""
 
     patterns: Ints  # (B b,)
@@ -54,10 +54,10 @@ class Blocks:
             waiting = waiting[count:]
         return batches
 
-    def slabs(self, batch: Batch) -> Iterator[Slab]:
+    def rows_of(self, batch: Batch) -> Iterator[BlockRows]:
         sizes, starts = self._sizes[batch.blocks, None], self._starts[batch.blocks, None]
         for first in range(0, sizes.max(), batch.width):
             places = np.arange(first, min(first + batch.width, sizes.max()))
             entries = starts + np.minimum(places, sizes - 1)
             counts = np.where(places < sizes, self._counts[entries], 0.0)
-            yield Slab(self._patterns[entries].ravel(), counts[:, None])
+            yield BlockRows(self._patterns[entries].ravel(), counts[:, None])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.fitting.design import Design, Machine
+from isingreg.model.fitting.design import Design, Resources
 from isingreg.model.fitting.fit import Settings, fit
 from isingreg.model.fitting.path import Effort
 from isingreg.model.threads import Workers
@@ -22,13 +22,13 @@ def bootstrap(
     design: Design, settings: Settings, n_resamples: int, rng: np.random.Generator, workers: Workers
 ) -> pd.DataFrame:
     """A row per term: how often it is kept, and percentile intervals of both estimates."""
-    data, compile_from = design.data, settings.machine.compile_from
-    machine = Machine(compile_from=compile_from if n_resamples < COMPILE_FROM else 0)
+    data, compile_from = design.data, settings.resources.compile_from
+    resources = Resources(compile_from=compile_from if n_resamples < COMPILE_FROM else 0)
     if not design.has_room_for(1 + workers.count):
         design.release()
-        machine, workers = machine._replace(workers=workers), replace(workers, count=1)
+        resources, workers = resources._replace(workers=workers), replace(workers, count=1)
     quick = replace(
-        settings, n_folds=min(settings.n_folds, MOST_FOLDS), effort=QUICK, machine=machine
+        settings, n_folds=min(settings.n_folds, MOST_FOLDS), effort=QUICK, resources=resources
     )
 
     def refit(own_rng: np.random.Generator) -> Floats:

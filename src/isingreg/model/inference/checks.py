@@ -111,7 +111,12 @@ def _calibration_bins(fit: Fit, point: Floats, tested: Weighting) -> Floats:
 def _simulate(solution: Solution, rng: np.random.Generator) -> Floats:
     """Chains start at observed rows: if the model is right they stay like them, mixing or not."""
     design = solution.design
-    rows = np.resize(rng.permutation(design.n_rows), SIMULATED_ROWS)
+    rows = rng.permutation(design.n_rows)
+    if (weights := design.data.weights) is None:
+        rows = np.resize(rows, SIMULATED_ROWS)
+    else:  # evenly spaced along the running total, so each row comes about as often as it weighs
+        marks = (np.arange(SIMULATED_ROWS) + 0.5) * design.n_rows / SIMULATED_ROWS
+        rows = rows[np.searchsorted(np.cumsum(weights[rows]), marks)]
     start = design.patterns.values[design.pattern[np.searchsorted(design.origin, rows)]]
     simulated = run_chains(
         start,
@@ -140,9 +145,10 @@ def _pair_scores(solution: Solution) -> Floats:
     design, patterns = solution.design, solution.design.patterns
 
     def of_block(which: Which) -> tuple[Floats, Floats, Floats]:
-        misses, counts = design.residuals(solution.point, which), patterns.counts[which]
-        variances, values = np.abs(misses) * (1 - np.abs(misses)) * counts, patterns.values[which]
-        return (misses * counts) @ values, variances @ values, variances.sum(axis=1, keepdims=True)
+        misses, values = design.residuals(solution.point, which), patterns.values[which]
+        variances = np.abs(misses) * (1 - np.abs(misses)) * design.squared_counts[which]
+        scores = (misses * patterns.counts[which]) @ values
+        return scores, variances @ values, variances.sum(axis=1, keepdims=True)
 
     score, with_ones, totals = design.passes.total(of_block, design.n_terms)
     information = with_ones - with_ones**2 / np.maximum(totals, 1e-300)

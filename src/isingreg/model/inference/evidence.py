@@ -57,7 +57,7 @@ def fit_with_baseline(plain: Fit, rng: np.random.Generator) -> Fit:
     if data is design.data:
         return plain
     if design.patterns.blank is not None:
-        return fit(data, Settings(penalty=None, machine=design.machine), rng)
+        return fit(data, Settings(penalty=None, resources=design.resources), rng)
     null = Solution.without_terms(design.with_baseline(data))
     start = null.point.copy()
     if not plain.separating.any():
@@ -82,11 +82,11 @@ def weigh_evidence(fitted: Fit, contrasts: Floats | None = None) -> Evidence:
         return contrasts @ (alphas / design.scale).reshape(*alphas.shape[:-1], -1, n_matrices)
 
     blocks = Blocks(design)
-    pulls, shifts = block_moves(full, blocks)
+    steps, shifts = block_moves(full, blocks)
     raw = contrasted(full.point[: design.n_terms])
     error = np.sqrt((1 - 1 / blocks.count) * np.sum(contrasted(shifts) ** 2, axis=0))
     estimate = raw
-    if (without := refits(full, blocks, pulls)) is not None:
+    if (without := refits(full, blocks, steps)) is not None:
         moves = contrasted(without) - raw
         steady = np.abs(moves).max(axis=0) <= FURTHEST_REFIT * error
         estimate = np.where(steady, raw - (len(moves) - 1) * moves.mean(axis=0), raw)
@@ -101,7 +101,7 @@ def weigh_evidence(fitted: Fit, contrasts: Floats | None = None) -> Evidence:
         factor, degrees = np.ones_like(raw), blocks.count - 1
     else:
         factor, degrees = (
-            widening(full, blocks, pulls, contrasts),
+            widening(full, blocks, steps, contrasts),
             min(blocks.count - 1, spare_pairs),
         )
 

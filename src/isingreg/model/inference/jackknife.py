@@ -7,7 +7,7 @@ import numpy as np
 
 from isingreg.model.arrays import Floats
 from isingreg.model.fitting.solution import Solution
-from isingreg.model.inference.blocks import Batch, Blocks, Slab
+from isingreg.model.inference.blocks import Batch, BlockRows, Blocks
 from isingreg.model.inference.sandwich import dense_hessian, inverse_bread
 from isingreg.model.solver.plain.passes import Derivatives, add, derivatives_of
 from isingreg.model.solver.plain.quadratic import Hessians, inverse_factors
@@ -19,7 +19,7 @@ MOST_REFITS = 10
 class BlockMoves(NamedTuple):
     """For each block g, with the score s_g and the Hessian H_g, in the design's units."""
 
-    pulls: Floats  # (G, K + p q) H^-1 s_g
+    steps: Floats  # (G, K + p q) H^-1 s_g
     shifts: Floats  # (G, K) the coefficients' part of (H - H_g)^-1 s_g
 
 
@@ -31,39 +31,39 @@ def block_moves(full: Solution, blocks: Blocks) -> BlockMoves:
     )
     by_response = design.whole.responses[:, None] / design.n_rows
 
-    def of_slab(slab: Slab) -> Derivatives:
-        which = slab.patterns
+    def of_rows(rows: BlockRows) -> Derivatives:
+        which = rows.patterns
         cells = design.sums.take(which), patterns.z[:, which], patterns.sign(which)
-        x, z, sign = map(slab.by_block, cells)
-        return derivatives_of(x, z, sign, slab.counts * by_response, full.point[None])
+        x, z, sign = map(rows.by_block, cells)
+        return derivatives_of(x, z, sign, rows.counts * by_response, full.point[None])
 
     def of_batch(batch: Batch) -> Floats:
-        gradients, *parts = reduce(add, map(of_slab, blocks.slabs(batch)))
+        gradients, *parts = reduce(add, map(of_rows, blocks.rows_of(batch)))
         without = Hessians.eliminate(*map(np.subtract, whole, parts))
         return np.stack([hessian.solve(-gradients), without.solve(-gradients)], axis=1)
 
     (p, q, _), n_terms = curvature.blocks.shape, design.n_terms
     batches = blocks.batches(p * n_terms, (n_terms + p * q) * (n_terms + q))
     moves = np.concatenate(design.workers.map(of_batch, batches, "Sampling error"))
-    pulls, shifts = moves[np.argsort(np.concatenate([batch.blocks for batch in batches]))].swapaxes(
+    steps, shifts = moves[np.argsort(np.concatenate([batch.blocks for batch in batches]))].swapaxes(
         0, 1
     )
     if patterns.blank is not None:
         # The drawn cells follow the estimate, and so carry it further. A block's own share of
         # that is too noisy to take out.
         shifts = shifts @ (inverse_bread(full) @ dense_hessian(full)).T
-    return BlockMoves(pulls, shifts[:, :n_terms])
+    return BlockMoves(steps, shifts[:, :n_terms])
 
 
-def refits(full: Solution, blocks: Blocks, pulls: Floats) -> Floats | None:
+def refits(full: Solution, blocks: Blocks, steps: Floats) -> Floats | None:
     """(F, K): the coefficients without the blocks equal to f mod F. None if a refit fails."""
     design, count = full.design, min(MOST_REFITS, blocks.count)
     trainings = [
         design.mean_over(design.counts_in(np.flatnonzero(blocks.of_row % count != left_out)))
         for left_out in range(count)
     ]
-    steps = np.array([pulls[f::count].sum(axis=0) for f in range(count)]) * count / (count - 1)
-    starts = full.point - np.where(np.abs(steps).max(axis=1, keepdims=True) < LONG_STEP, steps, 0.0)
+    moves = np.array([steps[f::count].sum(axis=0) for f in range(count)]) * count / (count - 1)
+    starts = full.point - np.where(np.abs(moves).max(axis=1, keepdims=True) < LONG_STEP, moves, 0.0)
     points, converged = design.solver.solve(
         trainings, starts, Penalties.one(full.penalty), ROUGH_TOLERANCE, near=full.curvature
     )

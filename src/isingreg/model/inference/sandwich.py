@@ -63,8 +63,9 @@ def dense_hessian(solution: Solution) -> Floats:
 def _missing_information(solution: Solution, kept: Bools) -> Floats:
     """The covariance of the score with the sufficient statistics, given a row's observed cells."""
     design, patterns = solution.design, solution.design.patterns
-    n_copies = int(np.bincount(design.origin).max())
-    by_row = design.pattern[design.share < 1].reshape(-1, n_copies)
+    copies = np.bincount(design.origin)
+    n_copies, weights = int(copies.max()), design.data.row_weights[copies > 1]
+    by_row = design.pattern[copies[design.origin] > 1].reshape(-1, n_copies)
     scaled_centers = design.centers / design.scale[:, None]
 
     def stacked(per_term: Floats, per_cell: Floats, which: Which) -> Floats:
@@ -80,7 +81,9 @@ def _missing_information(solution: Solution, kept: Bools) -> Floats:
         statistics = stacked((np.einsum("kjm,jm->km", x, values) - moved) / 2, values, which)
         by_copy = statistics.reshape(len(statistics), -1, n_copies)
         by_copy -= by_copy.mean(axis=2, keepdims=True)
-        return stacked(np.einsum("kjm,jm->km", x, residuals), residuals, which) @ statistics.T
+        by_copy *= weights[block, None]
+        scores = stacked(np.einsum("kjm,jm->km", x, residuals), residuals, which)
+        return scores @ by_copy.reshape(statistics.shape).T
 
     blocks = in_blocks(len(by_row), n_copies * design.n_responses * design.n_terms, fewest=16)
     return np.asarray(sum(map(of_rows, blocks))) / ((n_copies - 1) * design.n_cells)

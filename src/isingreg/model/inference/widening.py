@@ -11,7 +11,7 @@ import numpy as np
 from isingreg.model.arrays import Floats
 from isingreg.model.data import pair_values
 from isingreg.model.fitting.solution import Solution
-from isingreg.model.inference.blocks import Batch, Blocks, Slab
+from isingreg.model.inference.blocks import Batch, BlockRows, Blocks
 from isingreg.model.solver.plain.passes import summed
 from isingreg.model.solver.sums import Which
 
@@ -23,14 +23,14 @@ class Spread(NamedTuple):
     parts: Floats  # (contrasts, 2) what responses carry, and what pairs carry
 
 
-def widening(full: Solution, blocks: Blocks, pulls: Floats, contrasts: Floats) -> Floats:
+def widening(full: Solution, blocks: Blocks, steps: Floats, contrasts: Floats) -> Floats:
     """(contrasts, matrices). A contrast is a row of weights on the plain terms and their twins.
 
     A constant response has no residuals, so its pairs add to neither the misfit nor the noise.
     """
     p = full.design.n_responses
     pairs = np.triu_indices(p, 1)
-    misfit, noise = _misfit_and_noise(full, blocks, pulls, contrasts)
+    misfit, noise = _misfit_and_noise(full, blocks, steps, contrasts)
 
     # Each matrix after least squares on the others, up to a factor that cancels.
     values = pair_values(full.design.data.matrices, np.ones(p, dtype=bool))
@@ -57,7 +57,7 @@ def _parts(row_sums: Floats, squares: Floats) -> Floats:
 
 
 def _misfit_and_noise(
-    full: Solution, blocks: Blocks, pulls: Floats, contrasts: Floats
+    full: Solution, blocks: Blocks, steps: Floats, contrasts: Floats
 ) -> tuple[Spread, Spread]:
     design, patterns = full.design, full.design.patterns
     p, n_terms = design.n_responses, design.n_terms
@@ -77,16 +77,16 @@ def _misfit_and_noise(
         pairs **= 2
         return Spread(pairs.sum(axis=0), _parts(row_sums, pairs.sum(axis=(2, 3)) / 2).sum(axis=0))
 
-    def of_slab(slab: Slab) -> Floats:
-        residuals = slab.by_block(design.residuals(full.point, slab.patterns)) * slab.counts
-        factors = slab.by_block(patterns.factors[:, slab.patterns])
-        values = slab.by_block(patterns.centered(slab.patterns)).swapaxes(1, 2)
+    def of_rows(rows: BlockRows) -> Floats:
+        residuals = rows.by_block(design.residuals(full.point, rows.patterns)) * rows.counts
+        factors = rows.by_block(patterns.factors[:, rows.patterns])
+        values = rows.by_block(patterns.centered(rows.patterns)).swapaxes(1, 2)
         return residuals[:, None] * factors[:, :, None] @ values[:, None]
 
     def of_batch(batch: Batch) -> tuple[Floats, Floats, Floats]:
-        products = np.asarray(sum(map(of_slab, blocks.slabs(batch))))
+        products = np.asarray(sum(map(of_rows, blocks.rows_of(batch))))
         total = products.sum(axis=0)
-        alphas, own = np.hsplit(pulls[batch.blocks], [n_terms])
+        alphas, own = np.hsplit(steps[batch.blocks], [n_terms])
         products -= np.tensordot(alphas, by_term, 1)
         for column, reaction in zip(
             own.reshape(len(own), p, -1).transpose(2, 0, 1), by_own, strict=True

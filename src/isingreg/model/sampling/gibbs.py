@@ -85,8 +85,8 @@ def _sweep_together(
     for _ in range(sweeps):
         for j in np.flatnonzero(free.any(axis=0)):
             at = drawn[j]
-            pulls = state[at] @ models.interactions[:, j].T * models.factors[at]
-            state[at, j] = thresholds[next_draw[at]] < models.fields[at, j] + pulls.sum(axis=1)
+            by_factor = state[at] @ models.interactions[:, j].T * models.factors[at]
+            state[at, j] = thresholds[next_draw[at]] < models.fields[at, j] + by_factor.sum(axis=1)
             next_draw[at] += 1
     rows[:] = state
 

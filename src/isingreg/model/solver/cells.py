@@ -27,7 +27,7 @@ class Cells(NamedTuple):
     scratch: Floats  # (3, TILE) margins and then slopes, variances, and variances times one column
 
 
-class Derivatives(NamedTuple):
+class DerivativeBuffers(NamedTuple):
     """What a pass adds to. Of symmetric matrices, only the lower triangle is filled."""
 
     gradient: Floats  # (K + p q,)
@@ -61,7 +61,9 @@ def _fill_predictor(cells: Cells, point: Floats, terms: Ints, start: int, length
 
 
 @inlined
-def _add_hessian(cells: Cells, working: Ints, start: int, length: int, out: Derivatives) -> None:
+def _add_hessian(
+    cells: Cells, working: Ints, start: int, length: int, out: DerivativeBuffers
+) -> None:
     """All of it but the main effects' own entries."""
     x, z, variances, weighted = cells.x, cells.z, cells.scratch[1], cells.scratch[2]
     _, p, n = x.shape
@@ -93,7 +95,7 @@ def _add_hessian(cells: Cells, working: Ints, start: int, length: int, out: Deri
 
 @helper
 def add_derivatives(
-    cells: Cells, point: Floats, working: Ints, scored: Ints, hessian: bool, out: Derivatives
+    cells: Cells, point: Floats, working: Ints, scored: Ints, hessian: bool, out: DerivativeBuffers
 ) -> None:
     """Add the gradient for the `scored` terms and, if asked, the Hessian for the `working` ones.
 

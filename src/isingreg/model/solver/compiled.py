@@ -8,7 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from isingreg.model.arrays import Floats
-from isingreg.model.solver.cells import TILE, Cells, Derivatives, fill_losses, fill_rough, gather
+from isingreg.model.solver.cells import (
+    TILE,
+    Cells,
+    DerivativeBuffers,
+    fill_losses,
+    fill_rough,
+    gather,
+)
 from isingreg.model.solver.elimination import Expansion, Rows, expand
 from isingreg.model.solver.lasso import Quadratic
 from isingreg.model.solver.newton import follow_path
@@ -122,7 +129,7 @@ class CompiledSolver:
         return Expansion(
             point=point.copy(),
             hessian_point=np.empty_like(point),
-            derivatives=Derivatives(
+            derivatives=DerivativeBuffers(
                 gradient=np.empty_like(point),
                 terms=np.empty(square),
                 cross=np.empty(wide),

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.solver.cells import Cells, Derivatives, add_derivatives
+from isingreg.model.solver.cells import Cells, DerivativeBuffers, add_derivatives
 from isingreg.model.solver.cholesky import factor_rows, solve_factored
 from isingreg.model.solver.compiling import helper, inlined, kernel
 from isingreg.model.solver.lasso import Quadratic, solve_lasso
@@ -29,7 +29,7 @@ class Expansion(NamedTuple):
 
     point: Floats  # (K + p q,)
     hessian_point: Floats  # (K + p q,)
-    derivatives: Derivatives
+    derivatives: DerivativeBuffers
     block_factors: Floats  # (p, q, q)
     coupling: Floats  # (K, p q) how far the own parameters give way to a coefficient
     own_step: Floats  # (p q,) minus their Newton step at fixed coefficients

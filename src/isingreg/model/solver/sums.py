@@ -48,7 +48,7 @@ class Patterns:
     blank: Bools | None  # (m, p)
     z: Floats  # (q, m) ones, then standardized covariates
     factors: Floats  # (1 + moderators, m) ones, then what multiplies the twins' sums
-    counts: Floats  # (m,) how many rows each stands for
+    counts: Floats  # (m,) how many rows each stands for, or their total weight
 
     def blocks(self, depth: int = 1) -> list[slice]:
         """For work on `depth` numbers a cell."""
