@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 from scipy.special import expit
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
-from sklearn.model_selection import GridSearchCV
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, PredefinedSplit
+from sklearn.utils import get_tags
 
 from isingreg import InputError, IsingSimilarityRegression, IsingWarning
 
@@ -166,6 +168,40 @@ def test_scikit_learns_conventions():
     assert_array_equal(restored.conditions(), copy.conditions())
     search = GridSearchCV(model, {"tuning": [1e-3, 10.0]}, cv=3).fit(responses)
     assert search.best_params_ == {"tuning": 1e-3}
+
+
+def test_the_tags_are_true():
+    tags = get_tags(IsingSimilarityRegression(W))
+    assert tags.input_tags.allow_nan and tags.input_tags.sparse and not tags.target_tags.required
+    assert not get_tags(IsingSimilarityRegression(W, missing="error")).input_tags.allow_nan
+
+
+def test_custom_folds_refer_to_the_rows_as_given():
+    holes, fold_of = Y.astype(float), np.arange(150) // 50
+    holes[:30, 0] = np.nan
+    expected = fit(responses=Y[30:], cv=PredefinedSplit(fold_of[30:])).cv_curve_
+    for cv in (PredefinedSplit(fold_of), KFold(3), KFold(3).split(Y), list(KFold(3).split(Y))):
+        assert_allclose(fit(responses=holes, missing="drop", cv=cv).cv_curve_, expected)
+    model = IsingSimilarityRegression(W, cv=GroupKFold(3))
+    groups = np.where(np.arange(150) < 30, np.nan, fold_of)
+    model.fit(Y, groups=groups, sample_weight=np.arange(150) >= 30)
+    assert model.n_rows_ == 120
+
+
+def test_negative_n_jobs_count_back_from_all_cores():
+    for n_jobs in (-2, -99):
+        assert_array_equal(fit(n_jobs=n_jobs).summary(), fit().summary())
+    with pytest.raises(InputError, match="n_jobs"):
+        fit(n_jobs=0)
+
+
+def test_a_search_routes_groups_to_the_fit():
+    groups = np.arange(150) // 3
+    with config_context(enable_metadata_routing=True):
+        model = IsingSimilarityRegression(W).set_fit_request(groups=True)
+        search = GridSearchCV(model, {"tuning": [1e-3]}, cv=GroupKFold(3)).fit(Y, groups=groups)
+    expected = IsingSimilarityRegression(W, tuning=1e-3).fit(Y, groups=groups)
+    assert_array_equal(search.best_estimator_.summary(), expected.summary())
 
 
 def test_predictions_and_the_score_follow_the_formula():

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from isingreg.messages import InputError, collect_notices
@@ -30,13 +31,14 @@ class IsingSimilarityRegression(BaseEstimator):
         Arrays, sparse arrays or DataFrames. DataFrames are matched to the responses by label.
     penalty : "adaptive", "lasso" or None
     tuning : "cv", "cv1se", "aic", "bic", "ebic", or a lambda
-    cv : the number of folds, a scikit-learn splitter, or a list of (train, test) row numbers
+    cv : the number of folds, a scikit-learn splitter, or (train, test) pairs of row numbers.
+        Both refer to the rows as given, before any are dropped.
     preset : None, or "paper" for the conventions behind the published numbers
     unpenalized : names of terms that are always kept
     baseline : add the term `baseline`, a pull between all responses, which is never penalized
     missing : "impute", "drop" (whole rows) or "error"
     random_state : seeds the folds, the imputation, the bootstrap and the checks
-    n_jobs : threads; None or -1 uses the available cores. The results do not depend on it.
+    n_jobs : threads; None or -1 is all cores, -2 all but one. The results do not depend on it.
     progress : show a progress bar on long work
 
     Attributes
@@ -90,12 +92,14 @@ class IsingSimilarityRegression(BaseEstimator):
         groups: Any = None,
         covariates: Any = None,
         moderators: Any = None,
+        sample_weight: Any = None,
     ) -> Self:
         """Fit n rows of p yes/no responses. `y` only keeps its place for scikit-learn.
 
         `groups` gives each row's group: a group stays in one fold, and the intervals allow for
         dependence within it. `covariates` has a row per row: each response gets its own slopes.
         `moderators` is laid out likewise: each term gets a twin `term:z` for each column z.
+        `sample_weight` gives each row's survey weight. Only their ratios matter, and 0 drops a row.
         """
         if y is not None:
             raise InputError(
@@ -103,13 +107,14 @@ class IsingSimilarityRegression(BaseEstimator):
             )
         for name in ("warnings_", "feature_names_in_"):  # a failed refit must not pass for a fit
             self.__dict__.pop(name, None)
-        by_row = RowTables(covariates, moderators, groups)
+        by_row = RowTables(covariates, moderators, groups, sample_weight)
         with collect_notices(quiet=False) as messages, serial_blas():
             self._result = regress(Y, self.similarities, by_row, self._options())
             with self._result.lightened() as result:
                 self._take_attributes(result)
-        if isinstance(Y, pd.DataFrame) and all(isinstance(name, str) for name in Y.columns):
-            self.feature_names_in_ = Y.columns.to_numpy(dtype=object)
+        names = result.inputs.responses
+        if result.inputs.named_by_columns and all(isinstance(name, str) for name in names):
+            self.feature_names_in_ = names.to_numpy(dtype=object)
         self.warnings_ = messages
         return self
 
@@ -133,13 +138,17 @@ class IsingSimilarityRegression(BaseEstimator):
         return expit(self._fitted().log_odds(check_responses(Y), RowTables(covariates, moderators)))
 
     def score(
-        self, Y: Any, y: None = None, *, covariates: Any = None, moderators: Any = None
+        self,
+        Y: Any,
+        y: None = None,
+        *,
+        covariates: Any = None,
+        moderators: Any = None,
+        sample_weight: Any = None,
     ) -> float:
         """The mean log pseudo-likelihood of the observed cells. Higher is better."""
-        result, responses = self._fitted(), check_responses(Y)
-        log_odds = result.log_odds(responses, RowTables(covariates, moderators))
-        losses = np.logaddexp(0.0, np.where(responses.values, -log_odds, log_odds))
-        return -float(losses[~responses.blank].mean())
+        by_row = RowTables(covariates, moderators, weights=sample_weight)
+        return self._fitted().score(check_responses(Y), by_row)
 
     def sample(
         self, n: int, random_state: Any = 0, *, covariates: Any = None, moderators: Any = None
@@ -147,6 +156,7 @@ class IsingSimilarityRegression(BaseEstimator):
         """Draw n rows from the fitted model. See `isingreg.sample`."""
         result, n = self._fitted(), whole_number(n, "n", smallest=0)
         if not result.inputs.covariate_names and moderators is None:
+            result.inputs.encode(RowTables(covariates), None, n)  # says if they are ignored
             return sample(
                 self.main_effects_, self.interactions_, n, random_state, preset=self.preset
             )
@@ -176,6 +186,12 @@ class IsingSimilarityRegression(BaseEstimator):
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "warnings_")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = tags.input_tags.string = tags.input_tags.categorical = True
+        tags.input_tags.allow_nan = self.missing != "error"
+        return tags
 
     def _options(self) -> Options:
         return Options(**{field.name: getattr(self, field.name) for field in fields(Options)})

@@ -14,7 +14,7 @@ from isingreg.model.arrays import Floats
 from isingreg.model.data import interaction_matrix
 from isingreg.model.fitting.design import Resources
 from isingreg.model.fitting.fit import Fit, Settings, fit
-from isingreg.model.fitting.folds import Fold, splitter_folds
+from isingreg.model.fitting.folds import Fold
 from isingreg.model.fitting.rules import RULES
 from isingreg.model.inference import summary
 from isingreg.model.inference.bootstrap import bootstrap
@@ -41,12 +41,13 @@ COMPILE_FROM, COMPILE_ONCE_FROM = 64_000, 2_500_000
 def regress(
     table: Any, similarities: Any, by_row: RowTables, options: Options, once: bool = False
 ) -> "Regression":
-    has_splitter = hasattr(options.cv, "get_n_splits") or isinstance(options.cv, list | tuple)
     settings = Settings(
         penalty=checked.one_of(options.penalty, "penalty", checked.PENALTIES),
         tuning=checked.rule_or_lambda(options.tuning, RULES),
         paper=checked.is_paper(options.preset),
-        n_folds=2 if has_splitter else checked.whole_number(options.cv, "cv", smallest=2),
+        n_folds=2
+        if options.has_custom_folds
+        else checked.whole_number(options.cv, "cv", smallest=2),
         resources=Resources(options.workers(), COMPILE_ONCE_FROM if once else COMPILE_FROM),
     )
     seed = checked.seed_of(options.random_state)
@@ -54,8 +55,7 @@ def regress(
         n_folds = settings.n_folds if settings.cross_validates else 0
         inputs = assemble(table, similarities, by_row, options, n_folds)
         data, terms = inputs.data, inputs.terms
-        if has_splitter:
-            folds = splitter_folds(options.cv, data.responses, data.groups, inputs.grouped)
+        if folds := inputs.custom_folds:
             settings = replace(settings, n_folds=max(len(folds), 2))
         else:
             folds = settings.folds(data.groups, np.random.default_rng([seed, _FOLDS]))
@@ -147,6 +147,14 @@ class Regression:
     def conditions(self) -> pd.DataFrame:
         with serial_blas():
             return conditions(self.fit.selected)
+
+    def score(self, responses: Responses, by_row: RowTables) -> float:
+        log_odds, observed = self.log_odds(responses, by_row), ~responses.blank
+        losses = np.logaddexp(0.0, np.where(responses.values, -log_odds, log_odds))
+        weights = by_row.row_weights(responses.rows, len(losses))
+        return -float(
+            weights @ losses.sum(axis=1, where=observed) / (weights @ observed.sum(axis=1))
+        )
 
     def row_models(self, by_row: RowTables, rows: pd.Index | None, n: int) -> RowModels:
         covariates = self.inputs.encode(by_row, rows, n)

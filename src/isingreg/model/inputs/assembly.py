@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from isingreg.messages import InputError, about, counted, listed, near_matches, notice
-from isingreg.model.arrays import Floats, Ints
+from isingreg.model.arrays import Bools, Floats, Ints
 from isingreg.model.data import Data, number_in_order
+from isingreg.model.fitting.folds import Fold, splitter_folds
+from isingreg.model.inputs.frames import row_table, square_tables
 from isingreg.model.inputs.labels import find, match, refuse_repeats
 from isingreg.model.inputs.limits import copies_per_row, require_memory_to_fit
 from isingreg.model.inputs.matrices import align_matrices, by_term
@@ -22,6 +24,7 @@ from isingreg.model.inputs.rows import (
     in_row_order,
     refuse_collinear,
 )
+from isingreg.model.inputs.weights import checked_weights, mention_uneven
 
 FEW_GROUPS = 40
 
@@ -32,6 +35,16 @@ class RowTables(NamedTuple):
     covariates: Any = None
     moderators: Any = None
     groups: Any = None
+    weights: Any = None
+
+    def as_pandas(self, rows: pd.Index | None) -> "RowTables":
+        return RowTables(*(row_table(table, rows) for table in self))
+
+    def row_weights(self, rows: pd.Index | None, n: int) -> Floats:
+        if self.weights is None:
+            return np.ones(n)
+        with about("Weights"):
+            return checked_weights(in_row_order(row_table(self.weights, rows), rows, n))
 
 
 @dataclass(frozen=True)
@@ -42,6 +55,8 @@ class Inputs:
     encoder: CovariateEncoder | None
     moderation: Moderation | None
     grouped: bool
+    named_by_columns: bool = False  # and not by the matrices
+    custom_folds: list[Fold] | None = None
 
     @cached_property
     def terms(self) -> pd.Index:
@@ -89,7 +104,10 @@ class Inputs:
 
     def encode(self, by_row: RowTables, rows: pd.Index | None, n: int) -> Floats:
         """The covariates and moderators of n new rows, as the fit has them."""
+        by_row = by_row.as_pandas(rows)
         encoded: Floats = np.empty((n, 0))
+        if self.encoder is None and by_row.covariates is not None:
+            notice("The model was fitted without covariates, so these were ignored.")
         if self.encoder and self.encoder.names:
             with about("Covariates"):
                 frame = in_row_order(_needed(by_row.covariates, "covariates"), rows, n)
@@ -114,20 +132,25 @@ def assemble(
 ) -> Inputs:
     """`n_folds` is 0 without cross-validation."""
     missing = one_of(options.missing, "missing", MISSING_RULES)
-    responses, given = check_responses(table), by_term(similarities)
+    responses, given = check_responses(table), by_term(square_tables(similarities))
     n, p = responses.values.shape
     require_memory_to_fit(n, p, len(given))
     require_enough_pairs(n, p, len(given))
     terms, matrices, names = align_matrices(given, responses.names, p)
     names = pd.RangeIndex(p) if names is None else names
 
-    rows = _usable_rows(responses, names, missing)
-    codes = np.arange(len(rows))
+    by_row = by_row.as_pandas(responses.rows)
+    weights = by_row.row_weights(responses.rows, n)
+    rows = _usable_rows(responses, names, missing, weights > 0)
+    for_blanks = np.count_nonzero(weights) - len(rows)
+    weights, groups, codes = weights[rows], None, np.arange(len(rows))
     if by_row.groups is not None:
         with about("Groups"):
-            frame = in_row_order(by_row.groups, responses.rows, n).iloc[rows]
-            codes = number_in_order(group_codes(frame))
-    _require_enough(codes, "row" if by_row.groups is None else "group", n - len(rows), n_folds)
+            groups = in_row_order(by_row.groups, responses.rows, n)
+            codes = number_in_order(group_codes(groups.iloc[rows]))
+    _require_enough(codes, "row" if groups is None else "group", for_blanks, n_folds)
+    mention_uneven(weights)
+    folds = _custom_folds(options.cv, responses, groups, rows) if options.has_custom_folds else None
 
     encoder = moderation = None
     encoded: Floats = np.empty((len(rows), 0))
@@ -141,12 +164,14 @@ def assemble(
     if by_row.moderators is not None:
         with about("Moderators"):
             frame = moderator_frame(by_row.moderators, responses.rows, n).iloc[rows]
-            moderation = Moderation.learn(frame, codes, encoded, encoder.names if encoder else [])
+            known = encoder.names if encoder else []
+            moderation = Moderation.learn(frame, codes, weights, encoded, known)
             encoded = moderation.joined(encoded, frame)
 
     kept = slice(None) if len(rows) == n else rows
     data = Data(responses.values[kept], responses.blank[kept], matrices, encoded, codes)
     data = replace(data, moderators=moderation.moderators) if moderation else data
+    data = replace(data, weights=weights) if np.ptp(weights) else data
     if true_or_false(options.baseline, "baseline"):
         data = data.with_baseline()
         if not data.has_baseline:
@@ -154,7 +179,8 @@ def assemble(
     incomplete = int(data.blank.any(axis=1).sum())
     copies = len(rows) + incomplete * (copies_per_row(incomplete) - 1)
     require_memory_to_fit(copies, p, data.n_terms, 1 + encoded.shape[1], imputing=incomplete > 0)
-    inputs = Inputs(data, terms, names, encoder, moderation, by_row.groups is not None)
+    grouped, named = groups is not None, responses.names is not None
+    inputs = Inputs(data, terms, names, encoder, moderation, grouped, named, folds)
     refuse_repeats(inputs.terms, "The term name")
     return inputs
 
@@ -169,14 +195,35 @@ def require_enough_pairs(n: int, p: int, n_terms: int) -> None:
         )
 
 
-def _usable_rows(responses: Responses, names: pd.Index, missing: str) -> Ints:
-    blank = responses.blank
+def _custom_folds(
+    cv: Any, responses: Responses, groups: pd.DataFrame | None, kept: Ints
+) -> list[Fold]:
+    """`cv` splits the rows as they were given. The folds number those that are kept."""
+    n = len(responses.values)
+    codes = np.arange(n) if groups is None else pd.factorize(groups.iloc[:, 0])[0]
+    codes = np.where(codes < 0, n + np.arange(n), codes)  # a dropped row may lack its group
+    places = np.full(n, -1)
+    places[kept] = np.arange(len(kept))
+    folds = [
+        Fold(*(places[rows][places[rows] >= 0] for rows in fold))
+        for fold in splitter_folds(cv, responses.values, codes, groups is not None)
+    ]
+    if not (folds := [fold for fold in folds if len(fold.train) and len(fold.test)]):
+        raise InputError("No fold of cv has both training and test rows among those that are kept.")
+    return folds
+
+
+def _usable_rows(responses: Responses, names: pd.Index, missing: str, has_weight: Bools) -> Ints:
+    rows, blank = np.flatnonzero(has_weight), responses.blank
+    if weightless := len(blank) - len(rows):
+        notice(f"Dropped {counted(weightless, 'row')} of {len(blank):,} for a weight of 0.")
+        blank = blank[rows]
     if not blank.any():
-        return np.arange(len(blank))
+        return rows
     cells = counted(int(blank.sum()), "blank cell")
     if missing == "error":
         i, j = np.argwhere(blank)[0]
-        row = i if responses.rows is None else responses.rows[i]
+        row = rows[i] if responses.rows is None else responses.rows[rows[i]]
         raise InputError(
             f"The responses have {cells}, the first in column '{names[j]}', row {row}. "
             'Fill them in, or set missing to "impute" or "drop".'
@@ -194,7 +241,7 @@ def _usable_rows(responses: Responses, names: pd.Index, missing: str) -> Ints:
             f"Imputed {counted(int(imputed.sum()), 'blank cell')} ({imputed.mean():.1%}) from the"
             " model. This assumes that they are missing at random."
         )
-    return np.flatnonzero(~unusable)
+    return rows[~unusable]
 
 
 def _require_enough(groups: Ints, unit: str, dropped: int, n_folds: int) -> None:

@@ -37,7 +37,12 @@ class Moderation:
 
     @classmethod
     def learn(
-        cls, frame: pd.DataFrame, groups: Ints, covariates: Floats, names: list[str]
+        cls,
+        frame: pd.DataFrame,
+        groups: Ints,
+        weights: Floats,
+        covariates: Floats,
+        names: list[str],
     ) -> "Moderation":
         """`covariates` are encoded, under these names. A moderator among them adds no slope."""
         for name, column in frame.items():
@@ -52,7 +57,7 @@ class Moderation:
             same = np.flatnonzero((covariates == column[:, None]).all(axis=0))
             if not len(same) and name in names:
                 raise InputError(f"'{name}' is a covariate too, with other values. Rename one.")
-            standard = (column.mean(), column.std(ddof=1)) if number else (0.0, 1.0)
+            standard = _mean_and_deviation(column, weights) if number else (0.0, 1.0)
             moderators.append(Moderator(int(same[0]) if len(same) else count, *standard))
             count += not len(same)
         moderation = cls(encoder, tuple(moderators), *_settings(encoder, values, moderators))
@@ -78,6 +83,11 @@ class Moderation:
                 " it must have the same values in both."
             )
         return joined
+
+
+def _mean_and_deviation(values: Floats, weights: Floats) -> tuple[float, float]:
+    mean, n = np.average(values, weights=weights), len(values)
+    return mean, np.sqrt(np.average((values - mean) ** 2, weights=weights) * n / (n - 1))
 
 
 def _require_variation(name: str, column: pd.Series, groups: Ints) -> None:

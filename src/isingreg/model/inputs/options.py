@@ -1,7 +1,7 @@
 """The options that are not data, and their checks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -31,9 +31,18 @@ class Options:
     progress: Any
 
     def workers(self) -> Workers:
-        if self.n_jobs in (None, -1):
-            return Workers(default_thread_count(), self.progress)
-        return Workers(whole_number(self.n_jobs, "n_jobs", smallest=1), self.progress)
+        """As in scikit-learn, -1 is all cores, and -2 all but one."""
+        n_jobs = -1 if self.n_jobs is None else self.n_jobs
+        if not is_whole(n_jobs) or n_jobs == 0:
+            raise InputError(f"n_jobs must be a whole number other than 0, not {n_jobs!r}.")
+        count = n_jobs if n_jobs > 0 else max(default_thread_count() + 1 + n_jobs, 1)
+        return Workers(int(count), self.progress)
+
+    @property
+    def has_custom_folds(self) -> bool:
+        """A splitter, or the splits themselves."""
+        are_splits = isinstance(self.cv, Iterable) and not isinstance(self.cv, str)
+        return are_splits or hasattr(self.cv, "get_n_splits")
 
 
 def one_of(value: Any, name: str, choices: Sequence[str | None]) -> Any:

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from isingreg.messages import InputError
 from isingreg.model.arrays import Bools, Floats, is_sparse
-from isingreg.model.inputs.labels import axis_labels, refuse_repeats
+from isingreg.model.inputs.frames import response_table
+from isingreg.model.inputs.labels import axis_labels, only_numbers_its_rows, refuse_repeats
 from isingreg.model.inputs.limits import require_memory_to_fit
 from isingreg.model.inputs.yes_no import TEXT, yes_no_codes
 
@@ -25,7 +26,10 @@ class Responses(NamedTuple):
 
 
 def check_responses(table: Any) -> Responses:
-    rows, names = axis_labels(table, 0), axis_labels(table, -1)
+    table, rows = response_table(table)
+    names = axis_labels(table, -1)
+    if rows is None and names is not None and only_numbers_its_rows(names):
+        names = None
     try:
         shape = np.shape(table)
     except ValueError:

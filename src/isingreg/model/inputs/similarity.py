@@ -10,6 +10,7 @@ import pandas as pd
 from isingreg.messages import InputError, Problems, about, in_words_of, listed, near_matches, notice
 from isingreg.model.arrays import Bools, Floats, Ints
 from isingreg.model.inputs.doubts import doubt_about
+from isingreg.model.inputs.frames import as_labels, attribute_table
 from isingreg.model.inputs.kinds import (
     KINDS,
     SPLIT_KINDS,
@@ -18,13 +19,13 @@ from isingreg.model.inputs.kinds import (
     infer_kind,
     similarity_of,
 )
-from isingreg.model.inputs.labels import find, match, only_numbers_its_rows, refuse_repeats
+from isingreg.model.inputs.labels import find, match, refuse_repeats
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.options import one_of
 
 
 def similarity_matrices(
-    attributes: pd.DataFrame,
+    attributes: Any,
     *,
     kinds: Mapping[Any, str] | None = None,
     responses: Iterable[Any] | None = None,
@@ -33,7 +34,8 @@ def similarity_matrices(
 
     Parameters
     ----------
-    attributes : a row per response, named in the index, and a column per attribute
+    attributes : a pandas, polars or Arrow table with a column per attribute, and a row per response
+        that is named in the index or, where there is none, in a column
     kinds : overrules the kind that a column is taken for:
         "number", exp(-d**2) of the standardized difference d;
         "log" and "rank", a number after that transform;
@@ -48,11 +50,11 @@ def similarity_matrices(
     A response with a blank is similar to none on that term. An attribute that cannot tell pairs
     apart is left out. Both come with a warning. Each matrix has its kind in `attrs["kind"]`.
     """
+    names = as_labels(responses)
+    attributes = attribute_table(attributes, names)
     if not isinstance(attributes, pd.DataFrame):
         raise InputError("The attributes must be a DataFrame with a row per response.")
-    attributes = _named_by_index(attributes)
-    if responses is not None:
-        names = responses if isinstance(responses, pd.Index) else pd.Index(list(responses))
+    if names is not None:
         attributes = attributes.iloc[match(names, attributes.index, "response")].set_axis(names)
     with in_words_of("python"):
         return matrices_of(attributes, kinds or {})
@@ -131,20 +133,6 @@ def _labeled(among_known: Floats, names: pd.Index, blank: Bools, kind: str) -> p
     labeled = pd.DataFrame(matrix, names, names, copy=False)
     labeled.attrs["kind"] = kind
     return labeled
-
-
-def _named_by_index(attributes: pd.DataFrame) -> pd.DataFrame:
-    """As read without `index_col`, a table has its names in the first column."""
-    if not only_numbers_its_rows(attributes.index) or attributes.shape[1] < 2:
-        return attributes
-    first = attributes.iloc[:, 0]
-    if (
-        not all(isinstance(value, str) and ";" not in value for value in first)
-        or not first.is_unique
-    ):
-        return attributes
-    notice(f"The column '{first.name}' was taken for the responses' names.")
-    return attributes.iloc[:, 1:].set_axis(pd.Index(first))
 
 
 def _chosen_kinds(kinds: Mapping[Any, str], columns: pd.Index) -> dict[Any, str]:

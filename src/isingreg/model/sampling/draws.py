@@ -3,14 +3,13 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.sparse.csgraph import connected_components
 from scipy.special import softmax
 
 from isingreg.messages import InputError, notice
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.data import interaction_matrix
-from isingreg.model.inputs.labels import axis_labels
+from isingreg.model.inputs.frames import number_table, square_table
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.matrices import align_matrices
 from isingreg.model.inputs.options import is_paper, seed_of, whole_number
@@ -42,23 +41,25 @@ def sample(
 
     Parameters
     ----------
-    main_effects : (p,) array or Series, or (n, p) for main effects that differ by row
+    main_effects : (p,) array or Series, or an (n, p) array or frame if they differ by row
     interactions : (p, p) array, sparse array or DataFrame, symmetric with a zero diagonal
     sweeps : use Gibbs chains of this length, whatever p is
     preset : "paper" uses the paper's short chains, of 1000 / p sweeps
 
     Returns
     -------
-    An (n, p) integer array.
+    An (n, p) integer array, in the order of the main effects. Labeled interactions follow it.
     """
     n = whole_number(n, "n", smallest=0)
+    main_effects, labels = number_table(main_effects)
     fields = np.asarray(main_effects, dtype=float)
+    if fields.shape[:-1] == (1,) and n != 1:  # the nearest that polars has to a labeled vector
+        fields = fields[0]
     if fields.shape[:-1] not in ((), (n,)) or fields.ndim == 0 or not np.isfinite(fields).all():
         raise InputError("main_effects must be finite numbers, with the shape (p,) or (n, p).")
     p = fields.shape[-1]
     require_memory(3 * 8 * n * p, f"Drawing {n:,} rows of {p:,} responses")
-    labels = axis_labels(main_effects, -1) if isinstance(main_effects, pd.Series) else None
-    matrices = align_matrices({"interactions": interactions}, labels, p).matrices
+    matrices = align_matrices({"interactions": square_table(interactions)}, labels, p).matrices
     couplings = interaction_matrix(np.ones(1), matrices)
     rng = np.random.default_rng(seed_of(random_state))
     if sweeps is not None:
