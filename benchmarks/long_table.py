@@ -15,11 +15,11 @@ LONG = {"row": "plot", "response": "species", "value": "count", "present_above":
 # Linux only. A child's ru_maxrss would start from its parent's.
 MEASURE = """
 import re, time
-from isingreg.studies.files import study_from_files
+from isingreg.studies.files import split_keywords, study_from_files
 def peak():
     return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1000
 before, start = peak(), time.process_time()
-study = study_from_files({responses!r}, {attributes!r}, read={read!r})
+study = study_from_files(*split_keywords({keywords!r}))
 print(time.process_time() - start, peak() - before, (study.responses == 1).sum().sum())
 """
 
@@ -69,9 +69,8 @@ def main() -> None:
             first = None
             for lines in sizes:
                 yes = write(responses, lines)
-                code = MEASURE.format(
-                    responses=str(responses), attributes=str(attributes), read=read
-                )
+                files = {"responses": str(responses), "attributes": str(attributes)}
+                code = MEASURE.format(keywords=files | read)
                 printed = subprocess.check_output([sys.executable, "-c", code])
                 seconds, megabytes, found = map(float, printed.split())
                 assert found == yes

@@ -13,6 +13,8 @@ from scipy import stats
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit, softmax
 
+from isingreg.studies.files import split_keywords, study_from_files
+
 ROOT = Path(__file__).parents[1]
 REFERENCE = Path(__file__).parent / "reference"
 SHARED = ROOT.parent / "shared"
@@ -186,3 +188,8 @@ def dense_evidence(responses, matrices, groups, covariates, row_weights=None):
             "standardized": corrected * np.sqrt(variances.mean(axis=0)),
         }
     )
+
+
+def study_of(responses, attributes=None, **keywords):
+    given = {"responses": responses, "attributes": attributes} | keywords
+    return study_from_files(*split_keywords(given))

@@ -8,6 +8,7 @@ PACKAGE = ROOT / "src" / "isingreg"
 LAYERS = [
     "messages",
     "model",
+    "options",
     "store",
     "readers",
     "sources",

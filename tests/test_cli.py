@@ -143,11 +143,11 @@ def test_odd_names_stay_text(tmp_path):
     ("more", "message"),
     [
         (["--groups", "absent.csv"], "absent.csv: The file cannot be opened"),
-        (["--tuning", "gcv"], "tuning must be"),
+        (["--tuning", "gcv"], "--tuning gcv is not possible. Give cv or"),
         (["--kind", "cots=number"], "did you mean 'cost'"),
         (["--kind", "setting=number"], "'hiking' has 'outdoors'"),
         (["--folds", "500"], "at least 500 rows"),
-        (["--bootstrap", "-1"], "--bootstrap must be a whole number"),
+        (["--bootstrap", "-1"], "--bootstrap -1 is not possible. Give a whole number of 0"),
         (["--bootstrap", 10**9], "1,000,000,000 resamples"),
     ],
 )

@@ -1,7 +1,7 @@
 """From a study to its results. The command line and the workflow both come this way."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from platform import python_version
 from typing import NamedTuple
 
@@ -15,30 +15,13 @@ from isingreg.model.inputs.limits import require_memory_to_resample
 from isingreg.model.inputs.options import Options, whole_number
 from isingreg.model.regression import Regression, regress
 from isingreg.model.threads import serial_blas
+from isingreg.options.fit import FitOptions
 from isingreg.store.results import FitResult
 from isingreg.store.similarities import Similarities
 from isingreg.store.study import Study
 
 MOST_PAIRS = 5000
 PACKAGES = ("numpy", "scipy", "pandas", "numba", "scikit-learn")
-
-
-@dataclass(frozen=True)
-class FitOptions:
-    """The keys of a `fit` block in the config, which the command line's flags mirror."""
-
-    penalty: str = "adaptive"
-    tuning: str | float = "cv"
-    folds: int = 10
-    preset: str | None = None
-    unpenalized: Sequence[str] = ()
-    baseline: bool = False
-    missing: str = "impute"
-    seed: int = 0
-    bootstrap: int = 0
-    terms: Sequence[str] | None = None
-    use: Sequence[str] = ()  # of "groups", "covariates", "moderators" and "blanks"
-    moderators: Sequence[str] | None = None  # these columns, in place of all with `use`
 
 
 class StudyEvidence(NamedTuple):

@@ -14,6 +14,8 @@ from pathlib import Path
 MOST_NAMES = 8
 NEXT_PROBLEM = "\n  * "
 CONFIG_KEYS = {"kind": "kinds", "matrix": "matrices", "distance": "distances", "tree": "trees"}
+# In the config, these stand beside `read`.
+STUDY_KEYS = ("attributes", "covariates", "moderators", "groups", "weights", "all_rows")
 
 
 class InputError(ValueError):
@@ -110,7 +112,8 @@ def listed_with_matches(names: Iterable[object], candidates: Collection[object])
     return ", ".join(f"'{name}'{near_matches(name, candidates)}" for name in first)
 
 
-# A fix is spelled as its reader would type it: for the "command", the "config" or "python".
+# A fix is spelled as its reader would type it: for the "command", the "config", the "keywords" of
+# read_study, or "python" that works on a DataFrame.
 _words: ContextVar[str] = ContextVar("words", default="command")
 
 
@@ -130,14 +133,17 @@ def in_config_words() -> AbstractContextManager[None]:
 def flags(**options: object) -> str:
     """Options for reading, ready to paste. A list repeats its flag; None is left out."""
     options = {key: value for key, value in options.items() if value not in ([], None)}
+    calls = {"na": "replace({!r}, float('nan'))", "ignore": "drop(columns={!r})"}
     if _words.get() == "config":
-        entries = (f"{key}: {json.dumps(x, ensure_ascii=False)}" for key, x in options.items())
-        return f"read: {{{', '.join(entries)}}}"
-    if _words.get() == "python":
-        calls = {"na": "replace({!r}, float('nan'))", "ignore": "drop(columns={!r})"}
+        entries = {key: f"{key}: {json.dumps(x, ensure_ascii=False)}" for key, x in options.items()}
+        beside = [entries.pop(key) for key in STUDY_KEYS if key in entries]
+        return ", ".join(beside + [f"read: {{{', '.join(entries.values())}}}"] * bool(entries))
+    if _words.get() == "python" and options.keys() <= calls.keys():
         return ".".join(["attributes", *(calls[key].format(x) for key, x in options.items())])
+    if _words.get() != "command":
+        return ", ".join(f"{key}={value!r}" for key, value in options.items())
     return " ".join(
-        _flag(key.replace("_", "-"), value)
+        _flag(flag_name(key), value)
         for key, values in options.items()
         for value in (values if isinstance(values, list) else [values])
     )
@@ -147,9 +153,14 @@ def named_flag(option: str, name: object, value: object) -> str:
     """An option of the form NAME=VALUE, ready to paste."""
     if _words.get() == "config":
         return f"{CONFIG_KEYS[option]}: {json.dumps({str(name): str(value)}, ensure_ascii=False)}"
-    if _words.get() == "python":
+    if _words.get() != "command":
         return f"{CONFIG_KEYS[option]}={{{name!r}: {value!r}}}"
     return _flag(option, f"{name}={value}")
+
+
+def flag_name(key: str) -> str:
+    """The command's name for a key of the config."""
+    return {plural: name for name, plural in CONFIG_KEYS.items()}.get(key, key).replace("_", "-")
 
 
 def _flag(name: str, value: object) -> str:

@@ -7,7 +7,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from isingreg import InputError
-from isingreg.cli.commands import study_of
+from isingreg.cli.commands import prepared
 from isingreg.cli.parser import build_parser
 from isingreg.messages import collect_notices
 from isingreg.studies.terms import build_similarities
@@ -21,7 +21,7 @@ class Folder:
 
     def read(self, arguments):
         with collect_notices(quiet=True) as notices:
-            study = study_of(build_parser().parse_args(["inspect", *shlex.split(arguments)]))
+            *_, study = prepared(build_parser().parse_args(["inspect", *shlex.split(arguments)]))
             terms = build_similarities(study, "attributes").matrices
         return SimpleNamespace(study=study, terms=terms, notices="\n".join(notices))
 

@@ -11,13 +11,13 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from helpers import study_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from isingreg.readers.formats import source
 from isingreg.store.study import read_study, write_study
-from isingreg.studies.files import study_from_files
 
 # The number keeps a name apart from the others, and from the words for yes, no and missing.
 TEXT = st.text("aZé中 ,;'\"-_(/", max_size=5)
@@ -104,11 +104,11 @@ def test_responses_read_back_equal(tmp_path_factory, layout, table, coding, save
     wetness = [["site", "wet"], *([row, k + 0.5] for k, row in enumerate(table.index))]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(source, "BLOCK", block)
-        study = study_from_files(
+        study = study_of(
             save(folder / "y", rows),
             save(folder / "a", sizes),
             covariates=save(folder / "z", wetness[:1] + wetness[:0:-1]),
-            read=options | more,
+            **options | more,
         )
     write_study(folder / "study", study)
     for got in (study, read_study(folder / "study")):
@@ -165,6 +165,6 @@ def test_distances_read_back_equal(tmp_path_factory, layout, table, save):
     x = np.arange(len(names)) ** 2 / 4
     rows = matrix_rows(layout, names, np.abs(np.subtract.outer(x, x)).tolist())
     responses = save(folder / "y", [names, *table.fillna(0).to_numpy().tolist()])
-    study = study_from_files(responses, distances={"d": save(folder / "d", rows)})
+    study = study_of(responses, distances={"d": save(folder / "d", rows)})
     expected = np.exp(-(np.subtract.outer(x, x) ** 2) / x.var(ddof=1)) - np.eye(len(x))
     assert_allclose(study.relations["d"], expected)

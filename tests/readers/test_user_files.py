@@ -7,10 +7,10 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from helpers import study_of
 from numpy.testing import assert_allclose, assert_array_equal
 
 from isingreg import InputError, IsingWarning
-from isingreg.studies.files import study_from_files
 from isingreg.studies.terms import build_similarities
 
 NAMES = ["NA", "001", "Müller", "a, b", "x y"]
@@ -80,7 +80,7 @@ def read(folder, save=SAVERS["plain"], kinds=None, **changed):
     for name, table in (TABLES | changed).items():
         (folder / name).write_text(table) if isinstance(table, str) else save(table, folder / name)
     paths = {name: str(folder / name) for name in TABLES | changed}
-    return study_from_files(matrices={"near": paths.pop("relation")}, kinds=kinds, **paths)
+    return study_of(matrices={"near": paths.pop("relation")}, kinds=kinds, **paths)
 
 
 def assert_clean(study):
@@ -240,7 +240,7 @@ def test_a_workbook_that_unpacks_to_a_huge_sheet_is_refused_unread(tmp_path):
         for _ in range(450):
             sheet.write(b" " * 10**6)
     with pytest.raises(InputError, match=r"unpacks to 450 MB needs about 9\.0 GB"):
-        study_from_files(str(tmp_path / "big.xlsx"), "unread")
+        study_of(str(tmp_path / "big.xlsx"), "unread")
 
 
 def test_a_workbook_with_a_far_corner_is_refused(tmp_path):
@@ -248,4 +248,4 @@ def test_a_workbook_with_a_far_corner_is_refused(tmp_path):
     book.active["A1"], book.active["XFD100000"] = "a", 1
     book.save(tmp_path / "wide.xlsx")
     with pytest.raises(InputError, match="GB of memory"):
-        study_from_files(str(tmp_path / "wide.xlsx"), "unread")
+        study_of(str(tmp_path / "wide.xlsx"), "unread")

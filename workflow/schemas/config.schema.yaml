@@ -51,11 +51,10 @@ properties:
             K: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 6}}
   reports: {type: string}
 
+# The keys of `read`, of `fit` and of a study's tables are added from src/isingreg/options/.
 $defs:
   positive: {type: integer, minimum: 1}
   share: {type: number, minimum: 0, maximum: 1}
-  names: {type: array, items: {type: string}}
-  files: {type: object, additionalProperties: {type: string}}
   range: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/positive"}}
   sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
   chamber: {enum: [senate, house]}
@@ -67,42 +66,13 @@ $defs:
       yea_share: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/share"}}
       min_participation: {$ref: "#/$defs/share"}
       fill: {enum: [party, none]}
-  read:
-    type: object
-    additionalProperties: false
-    properties:
-      row: {$ref: "#/$defs/names"}
-      response: {type: string}
-      value: {type: string}
-      transpose: {type: boolean}
-      present_above: {type: number}
-      "yes": {$ref: "#/$defs/names"}
-      blank: {enum: ["no", missing]}
-      na: {$ref: "#/$defs/names"}
-      ignore: {$ref: "#/$defs/names"}
-      min_count: {type: integer, minimum: 0}
-      reverse: {$ref: "#/$defs/names"}
-      unmatched: {enum: [error, drop]}
+  read: {type: object, additionalProperties: false}
+  keys_of_files: {enum: [source, fit, comparisons, read]}
   name:
     description: A name starts with a letter and holds up to 60 letters, digits, _ and -.
     type: string
     pattern: "^[A-Za-z][A-Za-z0-9_-]{0,59}$(?!\\n)"
-  fit:
-    type: [object, "null"]
-    additionalProperties: false
-    properties:
-      penalty: {enum: [adaptive, lasso, none]}
-      tuning: {anyOf: [{enum: [cv, cv1se, aic, bic, ebic]}, {type: number, minimum: 0}]}
-      folds: {type: integer, minimum: 2}
-      preset: {enum: [paper, null]}
-      unpenalized: {$ref: "#/$defs/names"}
-      missing: {enum: [impute, drop, error]}
-      seed: {type: integer, minimum: 0}
-      bootstrap: {type: integer, minimum: 0}
-      terms: {$ref: "#/$defs/names"}
-      use: {type: array, items: {enum: [groups, covariates, moderators, blanks]}}
-      baseline: {type: boolean}
-      moderators: {$ref: "#/$defs/names"}
+  fit: {type: [object, "null"], additionalProperties: false}
   series:
     type: [object, "null"]
     required: [source, congresses]
@@ -126,15 +96,6 @@ $defs:
         type: object
         propertyNames: {$ref: "#/$defs/name"}
         additionalProperties: {$ref: "#/$defs/fit"}
-      responses: {type: string}
-      attributes: {type: string}
-      matrices: {$ref: "#/$defs/files"}
-      distances: {$ref: "#/$defs/files"}
-      trees: {$ref: "#/$defs/files"}
-      kinds: {type: object, additionalProperties: {enum: [number, log, rank, category, tag, tags, lineage, ranks, levels]}}
-      covariates: {type: string}
-      moderators: {type: string}
-      groups: {type: string}
       read: {$ref: "#/$defs/read"}
       congress: {$ref: "#/$defs/positive"}
       session: {enum: [1, 2]}
@@ -162,7 +123,7 @@ $defs:
       - if: {properties: {source: {const: files}}, required: [source]}
         then:
           required: [responses]
-          propertyNames: {enum: [source, fit, comparisons, responses, attributes, matrices, distances, trees, kinds, covariates, moderators, groups, read]}
+          propertyNames: {$ref: "#/$defs/keys_of_files"}
       - if: {properties: {source: {const: senate.gov}}, required: [source]}
         then:
           required: [congress, session]

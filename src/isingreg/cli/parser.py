@@ -1,32 +1,28 @@
-"""The command's flags."""
+"""The command's flags, from their declarations in `options`."""
 
 import argparse
-from functools import partial
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from isingreg import __version__
+from isingreg.messages import InputError, flag_name, notice
+from isingreg.options.fit import FitOptions
+from isingreg.options.flag import Flag, flags_of
+from isingreg.options.read import ReadOptions
+from isingreg.options.tables import ROLES, Tables, table_name
 
-TUNING_RULES = ("cv", "cv1se", "aic", "bic", "ebic")
 COMMANDS = {
-    "fit": "Fit the Ising similarity regression to tables in CSV, TSV or xlsx.",
+    "fit": "Fit the Ising similarity regression to your tables.",
     "inspect": "Print how the same files and flags are read, and fit nothing.",
 }
-REPEATED = "A flag whose help ends in ... can be repeated."
-
-
-def _assignment(text: str) -> tuple[str, str]:
-    """NAME=VALUE. Both may hold "=", so a split that gives an existing file comes first."""
-    splits = [(text[:at], text[at + 1 :]) for at in range(1, len(text) - 1) if text[at] == "="]
-    if not splits:
-        raise argparse.ArgumentTypeError(f"'{text}' must have the form NAME=VALUE")
-    return next((split for split in splits if Path(split[1]).is_file()), splits[-1])
-
-
-def _rule_or_lambda(text: str) -> str | float:
-    try:
-        return float(text)
-    except ValueError:
-        return text
+GROUPS = {"data": Tables, "layout": ReadOptions, "fit": FitOptions}
+CONVENTIONS = (
+    "A TABLE is FILE[#PART][::COLUMNS], as in 'book.xlsx#Sites::ph,soil'. COLUMNS may hold ranges"
+    f" such as Q1..Q20, and patterns such as 'Q*'. A ROLE is one of {', '.join(ROLES)}; without"
+    " one, a flag holds for every file. A flag whose help ends in ... can be repeated."
+)
+YES_NO = {"yes": True, "no": False}
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -41,12 +37,11 @@ def build_parser() -> argparse.ArgumentParser:
             name,
             help=purpose,
             usage=f"%(prog)s RESPONSES [flags]{' --out DIR' * (name == 'fit')}",
-            description=f"{purpose} {REPEATED}",
+            description=f"{purpose} {CONVENTIONS}",
             allow_abbrev=False,
         )
         add = command.add_argument
         add("--version", action="version", version=f"isingreg {__version__}")
-        add("responses", metavar="RESPONSES", help="a column per response, or see `layout` below")
         add(
             "--out",
             metavar="DIR",
@@ -54,93 +49,70 @@ def build_parser() -> argparse.ArgumentParser:
             required=name == "fit",
             help="folder for the tables and report.html",
         )
-        _add_data(command)
-        _add_layout(command)
-        _add_fit(command)
+        add("--threads", metavar="N", type=int, help="(default: all cores; the same results)")
+        for title, options in GROUPS.items():
+            _add_flags(command.add_argument_group(title), options)
     return parser
 
 
-def _add_data(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("data").add_argument
-    named = partial(add, metavar="NAME=FILE", type=_assignment, action="append", default=[])
-    add(
-        "--attributes",
-        metavar="FILE",
-        help="a row per response, with a column of their names; each other column is a term",
-    )
-    named("--matrix", help="similarities, as a square matrix or a list of pairs ...")
-    named("--distance", help="distances, laid out in the same ways ...")
-    named("--tree", help="a tree in Newick or NEXUS ...")
-    named(
-        "--kind",
-        metavar="NAME=KIND",
-        help="take a column for a number, log, rank, category, tag or tags ...",
-    )
-    add(
-        "--covariates",
-        metavar="FILE",
-        help="a row per row of RESPONSES; each response gets its own slopes",
-    )
-    add(
-        "--moderators",
-        metavar="FILE",
-        help="laid out as covariates are; each term's effect may vary with them",
-    )
-    add("--groups", metavar="FILE", help="each row's group, where rows are not independent")
-    add(
-        "--missing",
-        choices=["impute", "drop", "error"],
-        default="impute",
-        help="what to do with blank responses (default: impute)",
-    )
+def values_of(options: type, arguments: argparse.Namespace) -> dict[str, Any]:
+    """The flags of that class that were given, by their keys."""
+    values = {}
+    for key, flag in flags_of(options).items():
+        if flag.help is None or (given := getattr(arguments, key)) is None:
+            continue
+        if flag.named:
+            if not flag.choices and len(terms := [name for name, _ in given]) > len(set(terms)):
+                raise InputError(f"Two terms have one name. Rename one after --{flag_name(key)}.")
+            values[key] = dict(given)
+        elif flag.repeats:
+            values[key] = given
+        else:
+            values[key] = given[-1]
+            if len(set(given)) > 1:
+                notice(f"--{flag_name(key)} takes one value, so only its last counts: {given[-1]}")
+    return values
 
 
-def _add_layout(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("layout").add_argument
-    several = partial(add, action="append", default=[])
-    several("--row", metavar="COLUMN", help="labels a row, wherever it stands ...")
-    add("--response", metavar="COLUMN", help="names the response, in a long table")
-    add("--value", metavar="COLUMN", help="its value; without this, a listed pair is yes")
-    add("--transpose", action="store_true", help="RESPONSES has a row per response")
-    add("--present-above", metavar="X", type=float, help="counts or scores are yes above X")
-    several("--yes", metavar="VALUE", help="is yes, and any other value is no ...")
-    add("--blank", choices=["no", "missing"], help="what an empty cell or an unlisted pair means")
-    several("--na", metavar="VALUE", help="means missing, in every file ...")
-    several("--ignore", metavar="COLUMN", help="is left out, in whichever file has it ...")
-    add("--min-count", metavar="N", type=int, help="keep responses with at least N yes and N no")
-    several("--reverse", metavar="RESPONSE", help="has yes and no swapped ...")
-    add(
-        "--unmatched",
-        choices=["error", "drop"],
-        help="responses without attributes, and rows without covariates (default: error)",
-    )
+def _add_flags(group: Any, options: type) -> None:
+    """Each keeps all the values that it is given, so that `values_of` can tell of a lost one."""
+    defaults = {entry.name: entry.default for entry in fields(options)}
+    for key, flag in flags_of(options).items():
+        if flag.help is None:
+            continue
+        default = f" (default: {defaults[key]})" * (type(defaults[key]) in (str, int))
+        text = f"{flag.help}{default}{' ...' * (flag.repeats or flag.named)}"
+        if key == "responses":
+            group.add_argument(key, metavar=flag.metavar, nargs=1, help=text)
+        else:
+            group.add_argument(f"--{flag_name(key)}", dest=key, help=text, **_parsing(flag))
 
 
-def _add_fit(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("fit").add_argument
-    add(
-        "--penalty",
-        choices=["adaptive", "lasso", "none"],
-        default="adaptive",
-        help="(default: adaptive)",
-    )
-    add(
-        "--tuning",
-        metavar="RULE",
-        type=_rule_or_lambda,
-        default="cv",
-        help="cv (default), cv1se, aic, bic, ebic, or a lambda",
-    )
-    add("--folds", metavar="N", type=int, default=10, help="for cross-validation (default: 10)")
-    add("--preset", choices=["paper"], help="the conventions behind the published numbers")
-    add(
-        "--unpenalized",
-        metavar="TERM",
-        action="append",
-        default=[],
-        help="always keep this term ...",
-    )
-    add("--baseline", action="store_true", help="add a term for the pull between all responses")
-    add("--bootstrap", metavar="N", type=int, default=0, help="resamples (default: none)")
-    add("--seed", metavar="N", type=int, default=0, help="(default: 0)")
-    add("--threads", metavar="N", type=int, help="(default: all cores; the results are the same)")
+def _parsing(flag: Flag) -> dict[str, Any]:
+    if flag.type is bool and flag.metavar is None:
+        return {"action": "append_const", "const": True}
+    if flag.metavar is None:
+        return {"action": "append", "choices": list(filter(None, flag.choices))}
+    convert = _word_or_number if flag.choices else {bool: _yes_or_no}.get(flag.type, flag.type)
+    return {"action": "append", "metavar": flag.metavar, "type": _pair if flag.named else convert}
+
+
+def _pair(text: str) -> tuple[str, str]:
+    """NAME=VALUE. Both may hold "=", so a split that gives an existing file comes first."""
+    splits = [(text[:at], text[at + 1 :]) for at in range(1, len(text) - 1) if text[at] == "="]
+    if not splits:
+        raise argparse.ArgumentTypeError(f"'{text}' must have the form NAME=VALUE")
+    return next((x for x in splits if Path(table_name(x[1]).file).is_file()), splits[-1])
+
+
+def _word_or_number(text: str) -> str | float:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _yes_or_no(text: str) -> bool:
+    if text not in YES_NO:
+        raise argparse.ArgumentTypeError(f"'{text}' is neither yes nor no")
+    return YES_NO[text]

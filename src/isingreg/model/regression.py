@@ -11,11 +11,11 @@ import pandas as pd
 
 from isingreg.messages import collect_notices, notice
 from isingreg.model.arrays import Floats
+from isingreg.model.choices import PENALTIES, RULES
 from isingreg.model.data import interaction_matrix
 from isingreg.model.fitting.design import Resources
 from isingreg.model.fitting.fit import Fit, Settings, fit
 from isingreg.model.fitting.folds import Fold
-from isingreg.model.fitting.rules import RULES
 from isingreg.model.inference import summary
 from isingreg.model.inference.bootstrap import bootstrap
 from isingreg.model.inference.checks import FitChecks, check_fit
@@ -42,7 +42,7 @@ def regress(
     table: Any, similarities: Any, by_row: RowTables, options: Options, once: bool = False
 ) -> "Regression":
     settings = Settings(
-        penalty=checked.one_of(options.penalty, "penalty", checked.PENALTIES),
+        penalty=checked.one_of(options.penalty, "penalty", PENALTIES),
         tuning=checked.rule_or_lambda(options.tuning, RULES),
         paper=checked.is_paper(options.preset),
         n_folds=2

@@ -11,12 +11,14 @@ from jsonschema.exceptions import best_match
 from snakemake.exceptions import WorkflowError
 
 from isingreg.messages import InputError, listed, near_matches
+from isingreg.options.fit import FitOptions
+from isingreg.options.flag import flags_of
+from isingreg.options.read import ReadOptions
+from isingreg.options.tables import Tables
 from isingreg.readers.formats.text import decode
 
 RESERVED_NAMES = {"all", "simulation", "check", "publish", "logs"}
 CORE_EXPERIMENTS = ("main", "terms", "baselines", "blanks", "groups", "covariate")
-READ_LISTS = ("row", "yes", "na", "ignore", "reverse")
-READ_NAMES = ("response", "value")
 
 
 def load_config(given: Mapping[str, Any], defaults: Path, schema: Path) -> dict[str, Any]:
@@ -33,7 +35,7 @@ def load_config(given: Mapping[str, Any], defaults: Path, schema: Path) -> dict[
         }
     config = {"series": {}} | _merged(built_in, own)
     _restore_words(config)
-    validator = Draft202012Validator(yaml.safe_load(schema.read_bytes()))
+    validator = Draft202012Validator(_with_options(yaml.safe_load(schema.read_bytes())))
     if error := best_match(validator.iter_errors(config)):
         raise _refusal(".".join(map(str, error.absolute_path)) or "the top level", _explain(error))
 
@@ -44,6 +46,19 @@ def load_config(given: Mapping[str, Any], defaults: Path, schema: Path) -> dict[
         study["comparisons"] = _switched_on(study.get("comparisons", {}))
     _check_names_and_ranges(config)
     return config
+
+
+def _with_options(schema: dict[str, Any]) -> dict[str, Any]:
+    """The keys that the command shares are declared in `options`, and not in the schema's file."""
+    parts = schema["$defs"]
+    for name, options in (("read", ReadOptions), ("fit", FitOptions), ("study", Tables)):
+        keys = {key: flag.schema() for key, flag in flags_of(options).items()}
+        parts[name]["properties"] = parts[name].get("properties", {}) | keys
+    for key, flag in flags_of(Tables).items():
+        parts["keys_of_files"]["enum"].append(key)
+        if flag.repeats:  # one table needs no list
+            parts["study"]["properties"][key]["type"] = ["array", "string"]
+    return schema
 
 
 def _simulation(merged: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
@@ -88,10 +103,11 @@ def _restore_words(config: dict[str, Any]) -> None:
             read["yes"] = read.pop("true")
         if read.get("blank") is False:
             read["blank"] = "no"
-        for key in read.keys() & {*READ_LISTS, *READ_NAMES}:
-            values = read[key] if isinstance(read[key], list) else [read[key]]
-            words = [_word(value, name, key) for value in values]
-            read[key] = words[0] if key in READ_NAMES and len(words) == 1 else words
+        for key, flag in flags_of(ReadOptions).items():
+            if key in read and flag.type is str:
+                values = read[key] if isinstance(read[key], list) else [read[key]]
+                words = [_word(value, name, key) for value in values]
+                read[key] = words if flag.repeats else ",".join(map(str, words))
 
 
 def _word(value: Any, study: str, key: str) -> Any:

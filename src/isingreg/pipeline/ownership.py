@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from isingreg.messages import InputError
+from isingreg.options.tables import ROW_ROLES
 from isingreg.pipeline.settings import user_files
 from isingreg.store.guard import refuse_harm
 
 RESULTS = Path("results")
 CHAINED = ("responses.csv", "attributes.csv")  # one study may be built on another's
 DATA_FILES = (
-    *(f"data/{name}.csv" for name in ("with_blanks", "covariates", "groups", "moderators")),
+    *(f"data/{name}.csv" for name in ("with_blanks", *ROW_ROLES)),
     "data/relation_[0-9]*.csv",
     "data/cleaning.csv",
     "data/study.json",

@@ -3,24 +3,27 @@
 from collections.abc import Mapping
 from typing import Any
 
+from isingreg.options.flag import flags_of
+from isingreg.options.tables import ROW_ROLES, Tables
+
 Config = Mapping[str, Any]
 
-ROW_FILES = ("groups", "covariates", "moderators")
-ONE_FILE = ("responses", "attributes", *ROW_FILES)
-FILES_BY_TERM = ("matrices", "distances", "trees")
 BUILT_IN = {"senate": "paper_senate", "beetles": "paper_beetles", "digits": "digits"}
 PLACEBO_COMPARISONS = {"beetles": ["habitat"]}
 VOTEVIEW_TERMS = {"state", "party", "south"}  # these never read congress-legislators
 
 
+def tables_of(entry: Config) -> Tables:
+    return Tables.of({key: entry[key] for key in flags_of(Tables) if key in entry})
+
+
 def user_files(entry: Config) -> list[str]:
-    named = [path for key in FILES_BY_TERM for path in entry.get(key, {}).values()]
-    return [entry[key] for key in ONE_FILE if key in entry] + named
+    return tables_of(entry).files()
 
 
 def fit_settings(entry: Config, comparison: str | None = None) -> dict[str, Any]:
     options = entry["comparisons"][comparison] if comparison else entry.get("fit")
-    return {"use": [name for name in ROW_FILES if name in entry]} | (options or {})
+    return {"use": [name for name in ROW_ROLES if entry.get(name)]} | (options or {})
 
 
 def uses(fit: Config, rows: str) -> bool:

@@ -16,7 +16,7 @@ from isingreg.readers.formats.source import Source, open_source
 from isingreg.readers.header import read_table
 from isingreg.readers.label_columns import Mentions, joined
 from isingreg.readers.named_columns import check_named_columns, kinds_by_role
-from isingreg.readers.options import ReadOptions
+from isingreg.readers.options import Options
 from isingreg.readers.record import Record
 from isingreg.readers.relations import mentioned_in_relation
 from isingreg.readers.rows import covariates_of, groups_of, row_values
@@ -35,7 +35,7 @@ class Term(NamedTuple):
 class StudyReader:
     """A step that fails adds to `problems`, and the steps that do not need its result go on."""
 
-    def __init__(self, options: ReadOptions, paths: Mapping[str, str], terms: list[Term]) -> None:
+    def __init__(self, options: Options, paths: Mapping[str, str], terms: list[Term]) -> None:
         """`paths` is by role: "responses", "attributes" and the ROW_ROLES."""
         self.options, self.paths, self.problems = options, paths, Problems()
         self.decisions: list[dict[str, str]] = []

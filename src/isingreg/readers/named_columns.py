@@ -13,13 +13,13 @@ from isingreg.messages import (
     near_matches,
     notice,
 )
-from isingreg.model.inputs.kinds import KINDS
+from isingreg.model.choices import KINDS
 from isingreg.model.inputs.labels import find
-from isingreg.readers.options import ReadOptions
+from isingreg.readers.options import Options
 
 
 def check_named_columns(
-    options: ReadOptions, headers: Mapping[str, list[str]], problems: Problems
+    options: Options, headers: Mapping[str, list[str]], problems: Problems
 ) -> None:
     """A misspelled name would otherwise change nothing, without a word. `headers` is by file."""
     for option in ("row", "ignore"):

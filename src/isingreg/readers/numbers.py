@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from isingreg.messages import InputError, Problems, flags, listed, named_flag
+from isingreg.model.choices import NUMBER_KINDS
 from isingreg.model.inputs.labels import loosely
-from isingreg.model.inputs.quantities import NUMBER_KINDS
 from isingreg.model.inputs.yes_no import BLANK
 from isingreg.readers.record import ASKED
 from isingreg.readers.table import Table

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from isingreg.messages import notice
-from isingreg.readers.options import ReadOptions
+from isingreg.readers.options import Options
 
 ASKED = "as asked"
 
@@ -13,7 +13,7 @@ class Record:
     """One file's page in a list of decisions that all files share."""
 
     file: str
-    options: ReadOptions
+    options: Options
     decisions: list[dict[str, str]] = field(default_factory=list)
 
     def decide(self, decision: str, value: object, reason: str, flag: str = "") -> None:

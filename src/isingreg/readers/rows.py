@@ -8,6 +8,7 @@ import pandas as pd
 
 from isingreg.messages import InputError, Problems, about, counted, flags, listed, named_flag
 from isingreg.model.arrays import Bools
+from isingreg.model.choices import NUMBER_KINDS
 from isingreg.model.inputs.doubts import (
     ID_WORDS,
     QUANTITY_WORDS,
@@ -18,7 +19,7 @@ from isingreg.model.inputs.doubts import (
 from isingreg.model.inputs.kinds import refuse_stray_text
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.options import one_of
-from isingreg.model.inputs.quantities import NUMBER_KINDS, as_numbers, holds_dates
+from isingreg.model.inputs.quantities import as_numbers, holds_dates
 from isingreg.readers.answers import Answers
 from isingreg.readers.attributes import mention_na_levels
 from isingreg.readers.label_columns import Mentions

@@ -23,16 +23,20 @@ class Study:
     covariates: pd.DataFrame | None = None
     groups: pd.DataFrame | None = None
     moderators: pd.DataFrame | None = None
+    weights: pd.DataFrame | None = None  # one column
     with_blanks: pd.DataFrame | None = None  # the responses before a cleaning rule filled them
     cleaning: pd.DataFrame | None = None  # step, count, detail
     checksums: dict[str, str] = field(default_factory=dict)  # of the source files
     notices: list[str] = field(default_factory=list)
     # How a user's files were read: file, decision, value, reason and the flag that overrules it.
-    reading: list[dict[str, str]] = field(default_factory=list)
+    # An entry that accounts for lines, columns or answers has their `counts` too.
+    reading: list[dict[str, Any]] = field(default_factory=list)
     # Terms that are fitted only where a fit's `terms` names them.
     on_request: list[str] = field(default_factory=list)
     # Readable names of terms and of row columns, for pages and figures.
     labels: dict[str, str] = field(default_factory=dict)
+    # Readable names of the responses whose own are hashes.
+    response_labels: dict[str, str] = field(default_factory=dict)
     # What each relation was made from: "matrix", "distance" or "tree".
     forms: dict[str, str] = field(default_factory=dict)
     # The options for reading that were given, by their keys under `read`.
@@ -47,6 +51,7 @@ def write_study(folder: Path, study: Study) -> None:
         "data/covariates.csv": study.covariates,
         "data/groups.csv": study.groups,
         "data/moderators.csv": study.moderators,
+        "data/weights.csv": study.weights,
     }
     with staged(folder) as stage:
         write_answers(stage / "responses.csv", study.responses)
@@ -70,12 +75,14 @@ def write_study(folder: Path, study: Study) -> None:
                 "attributes": numeric(study.attributes),
                 "covariates": numeric(study.covariates),
                 "moderators": numeric(study.moderators),
+                "weights": numeric(study.weights),
             },
             "checksums": study.checksums,
             "notices": study.notices,
             "reading": study.reading,
             "on_request": study.on_request,
             "labels": study.labels,
+            "response_labels": study.response_labels,
             "forms": study.forms,
             "read": study.read,
         }
@@ -106,6 +113,7 @@ def read_study(folder: Path) -> Study:
         covariates=optional("covariates.csv", typed),
         groups=optional("groups.csv", typed),
         moderators=optional("moderators.csv", typed),
+        weights=optional("weights.csv", typed),
         with_blanks=optional("with_blanks.csv", read_answers),
         cleaning=optional("cleaning.csv", read_csv),
         checksums=description["checksums"],
@@ -113,6 +121,7 @@ def read_study(folder: Path) -> Study:
         reading=description.get("reading", []),
         on_request=description.get("on_request", []),
         labels=description.get("labels", {}),
+        response_labels=description.get("response_labels", {}),
         forms=description.get("forms", {}),
         read=description.get("read", {}),
     )

@@ -1,39 +1,68 @@
 """A user's own study, from their own files."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
 from typing import Any
 
-from isingreg.messages import InputError
+import pandas as pd
+
+from isingreg.messages import CONFIG_KEYS, in_words_of
 from isingreg.model.inputs.labels import refuse_repeats
+from isingreg.options.flag import flags_of
+from isingreg.options.read import ReadOptions
+from isingreg.options.tables import Tables
 from isingreg.readers.assembly import StudyReader, Term
-from isingreg.readers.options import ReadOptions
+from isingreg.readers.options import Options
 from isingreg.store.study import Study
+from isingreg.studies.terms import build_similarities
 
 
-def study_from_files(
-    responses: str,
-    attributes: str | None = None,
-    matrices: Mapping[str, str] | None = None,
-    kinds: Mapping[str, str] | None = None,
-    covariates: str | None = None,
-    groups: str | None = None,
-    moderators: str | None = None,
-    distances: Mapping[str, str] | None = None,
-    trees: Mapping[str, str] | None = None,
-    read: Mapping[str, Any] | None = None,
-) -> Study:
-    """`read` has the keys of the config's block. A refusal lists every problem that it can see."""
-    by_form = {"matrix": matrices or {}, "distance": distances or {}, "tree": trees or {}}
-    terms = [Term(name, form, str(path)) for form, x in by_form.items() for name, path in x.items()]
+@dataclass(frozen=True, repr=False)
+class StudyData:
+    """What `IsingSimilarityRegression` takes. A table that was not given is None."""
+
+    responses: pd.DataFrame
+    similarities: dict[str, pd.DataFrame]
+    covariates: pd.DataFrame | None
+    moderators: pd.DataFrame | None
+    groups: pd.Series | None
+    weights: pd.Series | None
+
+    def __repr__(self) -> str:
+        n, p = self.responses.shape
+        return f"<A study of {n:,} rows and {p:,} responses, with the terms {[*self.similarities]}>"
+
+
+def read_study(responses: str | PathLike[str], **options: Any) -> StudyData:
+    """Read files as the command does. Its notices are warnings here.
+
+    The options are the command's flags for data and layout, with `_` for `-`. A flag that can be
+    repeated takes one value or a list, and one of the form NAME=VALUE takes a mapping:
+
+        read_study("otus.tsv", attributes="otus.tsv::taxonomy", tree={"kin": "otus.nwk"},
+                   present_above=0, min_count=5)
+    """
+    with in_words_of("keywords"):
+        tables, read = split_keywords({"responses": responses} | options)
+        study = study_from_files(tables, read)
+        terms = build_similarities(study, ", ".join(tables.attributes) or "kinds").matrices
+    groups, weights = (None if x is None else x.iloc[:, 0] for x in (study.groups, study.weights))
+    return StudyData(study.responses, terms, study.covariates, study.moderators, groups, weights)
+
+
+def split_keywords(keywords: Mapping[str, Any]) -> tuple[Tables, ReadOptions]:
+    """`tree` and its like may also go by their plurals, as in the config."""
+    rest = {CONFIG_KEYS.get(key, key): value for key, value in keywords.items()}
+    tables = {key: rest.pop(key) for key in flags_of(Tables) if key in rest}
+    return Tables.of(tables), ReadOptions.of(rest)
+
+
+def study_from_files(tables: Tables, options: ReadOptions) -> Study:
+    """A refusal lists every problem that it can see."""
+    terms = [Term(term, form, str(name)) for form, term, name in tables.uses() if term]
     refuse_repeats((term.name for term in terms), "The term name")
-    if attributes is None and not terms:
-        raise InputError(
-            "Nothing says how the responses are alike. Give attributes, a matrix, distances or a"
-            " tree."
-        )
-    by_row = {"covariates": covariates, "moderators": moderators, "groups": groups}
-    paths = {"responses": responses, "attributes": attributes} | by_row
-    reader = StudyReader(
-        ReadOptions.of(read or {}), {k: str(x) for k, x in paths.items() if x}, terms
-    )
-    return reader.study(kinds or {})
+    paths = {role: str(name) for role, term, name in tables.uses() if not term}
+    study = StudyReader(Options(**vars(options)), paths, terms).study(tables.kinds)
+    study.read = options.given()
+    return study

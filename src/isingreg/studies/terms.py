@@ -25,7 +25,7 @@ def build_similarities(study: Study, attributes_file: str) -> Similarities:
         matrices = matrices_of(study.attributes, study.kinds)
         if both := [term for term in study.relations if term in study.attributes]:
             raise InputError(f"{listed(both)} names both an attribute and a matrix. Rename one.")
-        if not matrices and not study.relations:
+        if len(study.attributes.columns) and not matrices and not study.relations:
             raise InputError(f"No attribute is left to fit. {' '.join(notices)}")
     kinds = {term: matrix.attrs["kind"] for term, matrix in matrices.items()}
     return Similarities(

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from isingreg.model.arrays import Bools, Ints
+from isingreg.model.choices import CROSS_VALIDATED_RULES
 from isingreg.model.data import Data
 from isingreg.model.fitting.design import Design, Resources
 from isingreg.model.fitting.folds import Fold, consecutive_folds, shuffled_folds
 from isingreg.model.fitting.imputation import completed_design
 from isingreg.model.fitting.path import THOROUGH, Effort, Path, penalty_weights
-from isingreg.model.fitting.rules import CROSS_VALIDATED_RULES
 from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Solution
 from isingreg.model.fitting.tuning import choose_step
 from isingreg.model.fitting.validation import Validation

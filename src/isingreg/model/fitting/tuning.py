@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from isingreg.model.choices import CRITERIA
 from isingreg.model.fitting.path import Path
-from isingreg.model.fitting.rules import CRITERIA
 from isingreg.model.fitting.validation import Validation
 
 EBIC_GAMMA = 0.5

@@ -9,6 +9,7 @@ import pandas as pd
 
 from isingreg.messages import InputError, about, counted, listed, near_matches, notice
 from isingreg.model.arrays import Bools, Floats, Ints
+from isingreg.model.choices import MISSING_RULES
 from isingreg.model.data import Data, number_in_order
 from isingreg.model.fitting.folds import Fold, splitter_folds
 from isingreg.model.inputs.frames import row_table, square_tables
@@ -16,7 +17,7 @@ from isingreg.model.inputs.labels import find, match, refuse_repeats
 from isingreg.model.inputs.limits import copies_per_row, require_memory_to_fit
 from isingreg.model.inputs.matrices import align_matrices, by_term
 from isingreg.model.inputs.moderators import Moderation, moderator_frame
-from isingreg.model.inputs.options import MISSING_RULES, Options, is_whole, one_of, true_or_false
+from isingreg.model.inputs.options import Options, is_whole, one_of, true_or_false
 from isingreg.model.inputs.responses import Responses, check_responses
 from isingreg.model.inputs.rows import (
     CovariateEncoder,

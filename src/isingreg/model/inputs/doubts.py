@@ -7,10 +7,11 @@ import pandas as pd
 
 from isingreg.messages import flags, listed, named_flag
 from isingreg.model.arrays import Floats
+from isingreg.model.choices import NUMBER_KINDS
 from isingreg.model.inputs.kinds import list_separator
 from isingreg.model.inputs.labels import loosely, without_marks
 from isingreg.model.inputs.lineages import are_totals, keep_their_places, parse_lineage
-from isingreg.model.inputs.quantities import NUMBER_KINDS, holds_dates, is_number
+from isingreg.model.inputs.quantities import holds_dates, is_number
 
 ALIKE = 0.32  # standard deviations, within which a similarity is above 0.9
 NEARLY_ALL = 0.6  # of pairs. A normal trait has 18% alike.

@@ -11,6 +11,7 @@ import pandas as pd
 
 from isingreg.messages import InputError, flags, named_flag
 from isingreg.model.arrays import Bools, Floats, Ints
+from isingreg.model.choices import NUMBER_KINDS
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.lineages import (
     clades,
@@ -19,11 +20,9 @@ from isingreg.model.inputs.lineages import (
     rank_names,
     shared_ranks,
 )
-from isingreg.model.inputs.quantities import NUMBER_KINDS, as_numbers, first_of, is_number
+from isingreg.model.inputs.quantities import as_numbers, first_of, is_number
 from isingreg.model.inputs.yes_no import is_yes_no, not_yes_no, yes_no_codes
 
-SPLIT_KINDS = ("ranks", "levels")  # each gives several terms
-KINDS = (*NUMBER_KINDS, "category", "tag", "tags", "lineage", *SPLIT_KINDS)
 COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
 R_INTEGER_NA = str(-(2**31))  # as R stores it, and as it may reach a NumPy array
 MOSTLY = 0.7  # a column with this share of numbers, and some text, has a typo

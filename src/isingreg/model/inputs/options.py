@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 
 from isingreg.messages import InputError
+from isingreg.model.choices import PRESETS
 from isingreg.model.threads import Workers, default_thread_count
-
-PENALTIES = ("adaptive", "lasso", None)
-MISSING_RULES = ("impute", "drop", "error")
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ def one_of(value: Any, name: str, choices: Sequence[str | None]) -> Any:
 
 
 def is_paper(preset: Any) -> bool:
-    return bool(one_of(preset, "preset", ("paper", None)))
+    return bool(one_of(preset, "preset", PRESETS))
 
 
 def true_or_false(value: Any, name: str) -> bool:

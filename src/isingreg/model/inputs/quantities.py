@@ -8,7 +8,6 @@ import pandas as pd
 from isingreg.messages import InputError, named_flag
 from isingreg.model.arrays import Bools, Floats
 
-NUMBER_KINDS = ("number", "log", "rank")
 MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 DATE = re.compile(
     rf"(\d{{4}}([-/.])\d\d?\2\d\d?|\d\d?([-/])\d\d?\3(\d\d){{1,2}}|\d\d?\.\d\d?\.\d{{4}}"

@@ -9,11 +9,10 @@ import pandas as pd
 
 from isingreg.messages import InputError, Problems, about, in_words_of, listed, near_matches, notice
 from isingreg.model.arrays import Bools, Floats, Ints
+from isingreg.model.choices import KINDS, SPLIT_KINDS
 from isingreg.model.inputs.doubts import doubt_about
 from isingreg.model.inputs.frames import as_labels, attribute_table
 from isingreg.model.inputs.kinds import (
-    KINDS,
-    SPLIT_KINDS,
     blanks_of,
     groupings_of,
     infer_kind,

@@ -2,10 +2,11 @@ from pathlib import Path
 from typing import Any
 
 from isingreg.messages import collect_notices
+from isingreg.options.read import ReadOptions
 from isingreg.pipeline.contents import digests
 from isingreg.pipeline.job import Job
 from isingreg.pipeline.ownership import CHAINED, DATA_FILES
-from isingreg.pipeline.settings import FILES_BY_TERM, ONE_FILE
+from isingreg.pipeline.settings import tables_of
 from isingreg.store.atomic import staged, write_text
 from isingreg.store.layout import FIT_FILES
 from isingreg.store.plain import read_json
@@ -32,8 +33,7 @@ def _study(job: Job, entry: Any) -> Study:
     if entry["source"] == "files":
         from isingreg.studies.files import study_from_files
 
-        keys = (*ONE_FILE, *FILES_BY_TERM, "kinds", "read")
-        return study_from_files(**{key: entry[key] for key in keys if key in entry})
+        return study_from_files(tables_of(entry), ReadOptions.of(entry.get("read", {})))
     if entry["source"] == "digits":
         from isingreg.studies.digits import digits_study
 
