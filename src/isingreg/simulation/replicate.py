@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from isingreg.model.arrays import Bools
+from isingreg.model.choices import RULES
 from isingreg.model.data import Data
 from isingreg.model.fitting.fit import UNPENALIZED, Fit, Settings, fit
-from isingreg.model.fitting.rules import RULES
 from isingreg.model.sampling.draws import paper_chains
 from isingreg.simulation.cut_paths import cut_short, main_effects_as_left
 from isingreg.simulation.metrics import Record, score
