@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from isingreg.messages import InputError, counted, flags, listed
 from isingreg.model.arrays import Bools, Floats, Ints
-from isingreg.model.inputs.doubts import missing_code
 from isingreg.model.inputs.labels import loosely
+from isingreg.model.inputs.likely_mistakes import missing_code
 from isingreg.model.inputs.yes_no import TEXT, not_yes_no, yes_no_code
 from isingreg.readers.codings import require_yes_no, text_refusal
 from isingreg.readers.formats.grid import EMPTY

@@ -10,8 +10,8 @@ import pandas as pd
 
 from isingreg.messages import InputError, flags, listed
 from isingreg.model.arrays import Bools, Ints
-from isingreg.model.inputs.doubts import ID_WORDS, QUANTITY_WORDS, has_word
 from isingreg.model.inputs.labels import find, find_once, loosely, no_entry
+from isingreg.model.inputs.likely_mistakes import ID_WORDS, QUANTITY_WORDS, has_word
 from isingreg.model.inputs.yes_no import BLANK
 from isingreg.readers.numbers import CODE, marks_of
 from isingreg.readers.record import Record

@@ -12,7 +12,7 @@ from isingreg.messages import InputError, flags, named_flag
 from isingreg.model.inputs.distances import (
     similarity_from_distances,
 )
-from isingreg.model.inputs.doubts import has_word, missing_code
+from isingreg.model.inputs.likely_mistakes import has_word, missing_code
 from isingreg.model.inputs.matrices import clean_matrix
 from isingreg.model.inputs.trees import Tree
 from isingreg.readers.direction import looks_like_distances, looks_like_similarities

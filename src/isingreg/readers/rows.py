@@ -9,15 +9,15 @@ import pandas as pd
 from isingreg.messages import InputError, Problems, about, counted, flags, listed, named_flag
 from isingreg.model.arrays import Bools
 from isingreg.model.choices import NUMBER_KINDS
-from isingreg.model.inputs.doubts import (
-    ID_WORDS,
-    QUANTITY_WORDS,
-    doubt_about,
-    has_word,
-    twin_levels,
-)
 from isingreg.model.inputs.kinds import refuse_stray_text
 from isingreg.model.inputs.labels import loosely
+from isingreg.model.inputs.likely_mistakes import (
+    ID_WORDS,
+    QUANTITY_WORDS,
+    has_word,
+    likely_mistake_in,
+    twin_levels,
+)
 from isingreg.model.inputs.options import one_of
 from isingreg.model.inputs.quantities import as_numbers, holds_dates
 from isingreg.readers.answers import Answers
@@ -102,7 +102,7 @@ def _covariate(table: Table, column: pd.Series, chosen: str | None) -> pd.Series
     table.record.decide(f"kind of '{name}'", kind, reason, named_flag("kind", name, "KIND"))
     if not chosen and not is_numeric:
         refuse_stray_text(column)
-    doubt = doubt_about(column, kind, is_chosen=bool(chosen), is_attribute=False)
+    doubt = likely_mistake_in(column, kind, is_chosen=bool(chosen), is_attribute=False)
     if not chosen and is_numeric and _numbers_the_rows(column):
         doubt = (
             "numbers the rows, but was fitted as a number. If it holds labels, use:"

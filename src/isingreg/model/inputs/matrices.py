@@ -16,7 +16,7 @@ ROUNDING = 1e-10  # of the largest entry
 MOST_COPIED = 50_000_000
 
 
-class Similarities(NamedTuple):
+class AlignedMatrices(NamedTuple):
     terms: pd.Index
     matrices: list[Matrix]
     responses: pd.Index | None  # their labels, from the matrices if the responses had none
@@ -42,7 +42,7 @@ def by_term(similarities: Any) -> Mapping[Any, Any]:
 
 def align_matrices(
     similarities: Mapping[Any, Any], responses: pd.Index | None, p: int
-) -> Similarities:
+) -> AlignedMatrices:
     labeled = [matrix for matrix in similarities.values() if isinstance(matrix, pd.DataFrame)]
     if responses is None and labeled and len(labeled[0].columns) == p:
         responses = labeled[0].columns
@@ -57,7 +57,7 @@ def align_matrices(
             " ignored. To standardize numbers without them, give similarity_matrices the"
             " `responses`."
         )
-    return Similarities(pd.Index(list(similarities), name="term"), matrices, responses)
+    return AlignedMatrices(pd.Index(list(similarities), name="term"), matrices, responses)
 
 
 def _in_order(given: Any, responses: pd.Index | None, p: int) -> Matrix:

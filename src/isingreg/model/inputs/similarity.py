@@ -10,7 +10,6 @@ import pandas as pd
 from isingreg.messages import InputError, Problems, about, in_words_of, listed, near_matches, notice
 from isingreg.model.arrays import Bools, Floats, Ints
 from isingreg.model.choices import KINDS, SPLIT_KINDS
-from isingreg.model.inputs.doubts import doubt_about
 from isingreg.model.inputs.frames import as_labels, attribute_table
 from isingreg.model.inputs.kinds import (
     blanks_of,
@@ -19,6 +18,7 @@ from isingreg.model.inputs.kinds import (
     similarity_of,
 )
 from isingreg.model.inputs.labels import find, match, refuse_repeats
+from isingreg.model.inputs.likely_mistakes import likely_mistake_in
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.options import one_of
 
@@ -88,8 +88,8 @@ def _terms_of(column: pd.Series, chosen: str | None) -> list[tuple[Any, pd.DataF
         matrix = similarity_of(known, kind)
         reason = _useless_because(matrix, kind, blank.any())
         among_known = {} if reason else {column.name: matrix}
-    if doubt := doubt_about(known, kind, is_chosen=bool(chosen), is_attribute=True):
-        notice(f"The attribute '{column.name}' {doubt}")
+    if mistake := likely_mistake_in(known, kind, is_chosen=bool(chosen), is_attribute=True):
+        notice(f"The attribute '{column.name}' {mistake}")
     if not among_known:
         notice(f"The attribute '{column.name}' was left out: {reason}.")
     elif blank.any():

@@ -9,7 +9,7 @@ from itertools import chain, islice, pairwise
 from typing import Any, NamedTuple
 
 from isingreg.messages import InputError
-from isingreg.model.inputs.doubts import ID_WORDS, has_word
+from isingreg.model.inputs.likely_mistakes import ID_WORDS, has_word
 from isingreg.model.inputs.quantities import DATE
 from isingreg.readers.formats.grid import R_MISSING, Row
 from isingreg.readers.formats.source import Source

@@ -32,7 +32,9 @@ QUANTITY_WORDS = re.compile(
 QUANTITY = re.compile(r"([<>~≤≥≈±]=?|ca?\.|about)?\s*-?\d(?!\d*(st|nd|rd|th)\b)")
 
 
-def doubt_about(column: pd.Series, kind: str, *, is_chosen: bool, is_attribute: bool) -> str | None:
+def likely_mistake_in(
+    column: pd.Series, kind: str, *, is_chosen: bool, is_attribute: bool
+) -> str | None:
     """The rest of a sentence that starts with the column's name. `column` has no blanks."""
     if kind in NUMBER_KINDS and pd.api.types.is_numeric_dtype(column):
         values = column.to_numpy(dtype=float)
