@@ -3,24 +3,29 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from platform import python_version
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from isingreg import __version__
-from isingreg.messages import InputError, collect_notices, listed, near_matches
-from isingreg.model.inputs.assembly import RowTables
+from isingreg.messages import InputError, collect_notices, listed, near_matches, notice
+from isingreg.model.arrays import is_sparse
+from isingreg.model.inference.rivals import LEVEL
+from isingreg.model.inputs.assembly import Inputs, RowTables
 from isingreg.model.inputs.limits import require_memory_to_resample
 from isingreg.model.inputs.options import Options, whole_number
 from isingreg.model.regression import Regression, regress
 from isingreg.model.threads import serial_blas
 from isingreg.options.fit import FitOptions
-from isingreg.store.results import FitResult
+from isingreg.store.results import LATER_KEYS, FitResult
 from isingreg.store.similarities import Similarities
 from isingreg.store.study import Study
 
 MOST_PAIRS = 5000
+MOST_NETWORK_PAIRS = 100_000
+# Past either, the network is fitted only on request. The work is n p^2.
+NETWORK_RESPONSES, NETWORK_WORK = 500, 2 * 10**8
 PACKAGES = ("numpy", "scipy", "pandas", "numba", "scikit-learn")
 
 
@@ -37,34 +42,98 @@ def analyze(
     if options.bootstrap:
         count = whole_number(options.bootstrap, "The number of resamples", smallest=1)
         require_memory_to_resample(count, len(similarities.matrices))
-    with collect_notices(quiet=False) as notices, serial_blas():
-        result = regress_study(study, similarities, options, threads)
+    with collect_notices(quiet=False) as notices:
+        result = result_of(regress_study(study, similarities, options, threads), options)
+    kinds = {term: similarities.kinds.get(term, x) for term, x in result.info["kinds"].items()}
+    result.info.update(
+        kinds=kinds,
+        warnings=[*study.notices, *similarities.notices, *notices],
+        input_checksums=study.checksums,
+        reading=study.reading,
+        labels=study.labels,
+        response_labels=study.response_labels,
+        read=study.read,
+    )
+    return result
+
+
+def result_of(result: Regression, options: FitOptions) -> FitResult:
+    """All that is reported of a fit. What only a study knows, and the notices, are left empty."""
+    with serial_blas():
         coefficients, figures = result.summary, result.figures
         main_effects, details = _main_effects(result), _details(result, options.bootstrap)
-        evidence, details["moderation"] = result.evidence()  # last, as it may need the memory
+        evidence, details["moderation"] = result.evidence()  # late, as it may need the memory
+        pairs, of_network = _network(result, options.network)
 
     inputs = result.inputs
     names = inputs.moderation.encoder.names if inputs.moderation else []
-    plain = {term: similarities.kinds[term] for term in inputs.given_terms}
-    plain = {inputs.baseline_name: "baseline"} | plain
-    twins = {f"{term}:{z}": [term, z] for z in names for term in plain}
-    info = {
+    terms = _terms(inputs)
+    plain = {inputs.baseline_name: "baseline"} | {term: x["kind"] for term, x in terms.items()}
+    tree = inputs.place_of_tree(None)
+    info = LATER_KEYS | {
         "n": len(inputs.data.responses),
         "p": len(inputs.responses),
         **figures,
+        **of_network,
         "settings": asdict(options),
-        "kinds": {term: plain.get(term, "twin") for term in coefficients.index},
+        "kinds": {term: plain.get(term, "twin") for term in map(str, coefficients.index)},
+        "terms": terms,
+        "ancestry": None if tree is None else str(inputs.given_terms[tree]),
         "baseline": inputs.baseline_name,
-        "twins": twins,
+        "twins": {f"{term}:{z}": [term, z] for z in names for term in plain},
         "covariates": inputs.covariate_names,
+        "blanks": int(inputs.data.blank.sum()),
         "advice": coefficients.attrs["advice"],
-        "warnings": [*study.notices, *similarities.notices, *notices],
+        "warnings": [],
         "versions": _versions(),
-        "input_checksums": study.checksums,
-        "reading": study.reading,
-        "labels": study.labels,
+        "input_checksums": {},
     }
-    return FitResult(coefficients, main_effects, info, details, evidence)
+    return FitResult(coefficients, main_effects, info, details, evidence, pairs)
+
+
+def _terms(inputs: Inputs) -> dict[str, dict[str, Any]]:
+    """What a sentence about each similarity needs to know."""
+    matrices = inputs.data.matrices[inputs.data.has_baseline :]
+    terms = {}
+    for term, origin, matrix in zip(inputs.given_terms, inputs.origins, matrices, strict=True):
+        entries = matrix.data if is_sparse(matrix) else matrix
+        terms[str(term)] = {
+            "kind": origin.get("kind", "matrix"),
+            "column": origin.get("column", str(term)),
+            "largest": float(np.abs(entries).max()),
+            "is_binary": bool(((entries == 0) | (entries == 1)).all()),
+        }
+    return terms
+
+
+def _network(result: Regression, wanted: bool | None) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Its pairs, and its keys in fit.json."""
+    n, p = result.inputs.data.responses.shape
+    is_large = p > NETWORK_RESPONSES or n * p * p > NETWORK_WORK
+    if wanted is None and is_large and len(result.inputs.given_terms):
+        notice(
+            f"The network was left out, since for {n:,} rows and {p:,} responses it can take"
+            " minutes. So nothing says how much the similarities explain. To fit it, pass"
+            " --network yes, or set network: true under fit."
+        )
+        wanted = False
+    if wanted is False:
+        return pd.DataFrame(), {}
+    network, fitted = result.network(), result.network_fit
+    if len(network.pairs) > MOST_NETWORK_PAIRS:
+        notice(f"Of {len(network.pairs):,} pairs, the {MOST_NETWORK_PAIRS:,} clearest are kept.")
+    has_ties = bool(np.isfinite(fitted.penalty.lam))
+    return network.pairs.head(MOST_NETWORK_PAIRS), {
+        "share": None if np.isnan(network.share) else network.share,
+        "gains": network.gains.to_dict(),
+        "network": {
+            "penalty": fitted.penalty.kind if has_ties else None,
+            "lambda": fitted.penalty.lam if has_ties else None,
+            "tuning_rows": fitted.tuning_rows,
+            "pairs": int(network.pairs["z"].count()),
+            "clear_pairs": int(np.sum(network.pairs["q_value"] < LEVEL)),
+        },
+    }
 
 
 def evidence_of(
@@ -90,6 +159,7 @@ def regress_study(
         "groups": study.groups,
         "covariates": study.covariates,
         "moderators": study.moderators,
+        "weights": study.weights,
         "blanks": study.with_blanks,
     }
     if absent := [name for name in options.use if extras[name] is None]:
@@ -102,8 +172,8 @@ def regress_study(
     _require_known(terms, list(matrices), "term")
     return regress(
         used.get("blanks", study.responses),
-        {term: matrices[term] for term in terms},
-        RowTables(used.get("covariates"), used.get("moderators"), used.get("groups")),
+        {term: matrices[term] for term in terms} or None,
+        RowTables(*map(used.get, RowTables._fields)),
         Options(
             penalty=None if options.penalty == "none" else options.penalty,
             tuning=options.tuning,

@@ -13,10 +13,10 @@ from isingreg.options.fit import FitOptions
 from isingreg.options.flag import checked_values
 from isingreg.options.read import ReadOptions
 from isingreg.options.tables import ROW_ROLES, Tables
-from isingreg.store.atomic import staged, write_text
+from isingreg.store.atomic import write_text
 from isingreg.store.guard import refuse_harm
 from isingreg.store.layout import FIT_FILES
-from isingreg.store.results import write_result
+from isingreg.store.results import staged_result
 from isingreg.store.scratch import clear_leftovers
 from isingreg.store.study import Study
 from isingreg.studies.files import study_from_files
@@ -40,10 +40,9 @@ def fit(options: Namespace, notices: list[str]) -> str:
 
     with about(f"Fitting {tables.responses}"):
         result = analyze(study, similarities, settings, threads=options.threads)
-    page = fit_page(f"Similarity regression of {Path(tables.responses).name}", result)
+    page = fit_page(f"Similarity regression of {Path(tables.responses).name}", result, similarities.matrices)
     _check_out(options.out, tables)  # again, since a long fit leaves time to put a file there
-    with staged(options.out) as stage:
-        write_result(stage, result)
+    with staged_result(options.out, result, tables.files()) as stage:
         write_text(stage / REPORT, page)
     return f"{terminal_text(result)}\n\nReport: {options.out / REPORT}"
 

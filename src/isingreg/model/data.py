@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,17 @@ class Data:
         """(n,): the weights, or ones."""
         return np.ones(len(self.responses)) if self.weights is None else self.weights
 
+    @cached_property
+    def response_totals(self) -> tuple[Floats, Floats]:
+        """(p,) each: the weight of a response's yes cells, and of its observed ones."""
+        weights = self.row_weights
+        yes, observed = (np.einsum("i,ij->j", weights, x) for x in (self.responses, ~self.blank))
+        return yes, observed
+
+    @cached_property
+    def varies(self) -> Bools:
+        return np.asarray(self.responses.any(axis=0) & ~(self.responses | self.blank).all(axis=0))
+
     @property
     def n_groups(self) -> int:
         return int(self.groups.max()) + 1
@@ -91,7 +103,7 @@ class Data:
         pairs = pair_values(self.matrices, (ones > 0) & (ones < observed))
         pairs /= np.maximum(np.abs(pairs).max(axis=1, keepdims=True, initial=0.0), 1e-300)
         nearest = np.linalg.lstsq(pairs @ pairs.T, pairs.sum(axis=1), rcond=None)[0] @ pairs
-        if np.allclose(nearest, 1.0, rtol=0, atol=1e-6):
+        if len(pairs) and np.allclose(nearest, 1.0, rtol=0, atol=1e-6):
             return self
         everyone = 1 - np.eye(self.responses.shape[1])
         return replace(self, matrices=[everyone, *self.matrices], has_baseline=True)
@@ -106,7 +118,8 @@ def factors_of(moderators: Sequence[Moderator], covariates: Floats) -> Floats:
 def pair_values(matrices: Sequence[Matrix], responses: Bools) -> Floats:
     """(matrices, pairs): the entries for the pairs j < l of these responses."""
     pairs = np.triu(np.outer(responses, responses), 1)
-    return np.array([dense(matrix)[pairs] for matrix in matrices], dtype=float)
+    values = np.array([dense(matrix)[pairs] for matrix in matrices], dtype=float)
+    return values.reshape(len(matrices), np.count_nonzero(pairs))
 
 
 def number_in_order(values: Ints) -> Ints:

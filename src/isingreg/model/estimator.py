@@ -15,6 +15,7 @@ from isingreg.model.inference.checks import FitChecks
 from isingreg.model.inputs.assembly import RowTables
 from isingreg.model.inputs.options import Options, is_paper, seed_of, whole_number
 from isingreg.model.inputs.responses import check_responses
+from isingreg.model.network.labeled import Network
 from isingreg.model.regression import Regression, regress
 from isingreg.model.sampling.draws import moderated_chains, sample
 from isingreg.model.threads import serial_blas
@@ -29,6 +30,7 @@ class IsingSimilarityRegression(BaseEstimator):
     ----------
     similarities : {name: p x p matrix}, or an array (K, p, p)
         Arrays, sparse arrays or DataFrames. DataFrames are matched to the responses by label.
+        With None, the baseline is the only term, and `network()` is what there is to read.
     penalty : "adaptive", "lasso" or None
     tuning : "cv", "cv1se", "aic", "bic", "ebic", or a lambda
     cv : the number of folds, a scikit-learn splitter, or (train, test) pairs of row numbers.
@@ -59,7 +61,7 @@ class IsingSimilarityRegression(BaseEstimator):
 
     def __init__(
         self,
-        similarities: Any,
+        similarities: Any = None,
         *,
         penalty: str | None = "adaptive",
         tuning: str | float = "cv",
@@ -118,13 +120,19 @@ class IsingSimilarityRegression(BaseEstimator):
         self.warnings_ = messages
         return self
 
-    def evidence(self) -> pd.DataFrame:
+    def evidence(self, ancestry: Any = None) -> pd.DataFrame:
         """The table to report: intervals that allow for interactions that no term explains.
 
-        A row per term, from an unpenalized fit with the baseline, whatever the options are.
+        A row per term, from an unpenalized fit with the baseline, whatever the options are. A term
+        is clear when its `overall_p_value` is under 0.05. `ancestry` names the term that is a
+        tree; by default it is the first tree, or else the first lineage.
         """
         with self._fitted().lightened() as result:
-            return result.evidence().by_term.copy()
+            return result.evidence(ancestry).by_term.copy()
+
+    def network(self) -> Network:
+        """All pairs' interactions, which are clear, and how much of them the terms explain."""
+        return self._fitted().network()
 
     def summary(self) -> pd.DataFrame:
         """The penalized and unpenalized estimates with 95% sandwich intervals, a row per term.
@@ -135,7 +143,8 @@ class IsingSimilarityRegression(BaseEstimator):
 
     def predict_proba(self, Y: Any, *, covariates: Any = None, moderators: Any = None) -> Floats:
         """(n, p): the probability that each response is 1, given the rest of its row."""
-        return expit(self._fitted().log_odds(check_responses(Y), RowTables(covariates, moderators)))
+        by_row = RowTables(covariates, moderators)
+        return expit(self._fitted().predictor.log_odds(check_responses(Y), by_row))
 
     def score(
         self,
@@ -148,7 +157,7 @@ class IsingSimilarityRegression(BaseEstimator):
     ) -> float:
         """The mean log pseudo-likelihood of the observed cells. Higher is better."""
         by_row = RowTables(covariates, moderators, weights=sample_weight)
-        return self._fitted().score(check_responses(Y), by_row)
+        return self._fitted().predictor.score(check_responses(Y), by_row)
 
     def sample(
         self, n: int, random_state: Any = 0, *, covariates: Any = None, moderators: Any = None
@@ -160,7 +169,9 @@ class IsingSimilarityRegression(BaseEstimator):
             return sample(
                 self.main_effects_, self.interactions_, n, random_state, preset=self.preset
             )
-        models = result.row_models(RowTables(covariates, moderators), None, n)
+        models = result.predictor.models_at(
+            result.inputs.encode(RowTables(covariates, moderators), None, n)
+        )
         if moderators is None:
             return sample(models.fields, self.interactions_, n, random_state, preset=self.preset)
         with serial_blas():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -24,15 +24,16 @@ from isingreg.model.inference.evidence import fit_with_baseline
 from isingreg.model.inference.evidence_tables import EvidenceTables, evidence_tables
 from isingreg.model.inputs import options as checked
 from isingreg.model.inputs.assembly import Inputs, RowTables, assemble
-from isingreg.model.inputs.limits import require_memory_to_resample
+from isingreg.model.inputs.limits import require_memory_for_network, require_memory_to_resample
 from isingreg.model.inputs.options import Options
-from isingreg.model.inputs.responses import Responses
+from isingreg.model.network.fit import NetworkFit, fit_network
+from isingreg.model.network.labeled import Network
+from isingreg.model.predictions import Predictor
 from isingreg.model.sampling.gibbs import RowModels
-from isingreg.model.sampling.prediction import conditional_log_odds
 from isingreg.model.threads import Workers, serial_blas
 
 # Each use of random numbers has its own stream, so that none disturbs another.
-_FOLDS, _IMPUTATION, _BOOTSTRAP, _CHECKS, _PREDICTION = range(5)
+_FOLDS, _IMPUTATION, _BOOTSTRAP, _CHECKS, _PREDICTION, _NETWORK = range(6)
 # The work in one pass from which the compiled solver is used. A program may fit many times. A
 # command fits once, and NumPy is often done before the compiled code has loaded.
 COMPILE_FROM, COMPILE_ONCE_FROM = 64_000, 2_500_000
@@ -121,17 +122,22 @@ class Regression:
             "optimality_residual": max(self.fit.selected.residual, self.fit.full.residual),
         }
 
-    def evidence(self) -> EvidenceTables:
-        tables, notices = self._evidence
+    def evidence(self, ancestry: Any = None) -> EvidenceTables:
+        tree = self.inputs.place_of_tree(ancestry)
+        if tree not in self._evidence:
+            with collect_notices(quiet=True) as notices, serial_blas():
+                with_baseline = fit_with_baseline(self.fit, rng := self._rng(_IMPUTATION))
+                tables = evidence_tables(with_baseline, self.inputs, tree, rng)
+            self._evidence[tree] = tables, notices
+        tables, notices = self._evidence[tree]
         for text in notices:
             notice(text)
         return tables
 
     @cached_property
-    def _evidence(self) -> tuple[EvidenceTables, list[str]]:
-        with collect_notices(quiet=True) as notices, serial_blas():
-            with_baseline = fit_with_baseline(self.fit, self._rng(_IMPUTATION))
-            return evidence_tables(with_baseline, self.inputs), notices
+    def _evidence(self) -> dict[int | None, tuple[EvidenceTables, list[str]]]:
+        """By the tree's place, with the notices that go with each."""
+        return {}
 
     def bootstrap(self, n_resamples: Any, workers: Workers) -> pd.DataFrame:
         count = checked.whole_number(n_resamples, "n_resamples", smallest=1)
@@ -148,28 +154,28 @@ class Regression:
         with serial_blas():
             return conditions(self.fit.selected)
 
-    def score(self, responses: Responses, by_row: RowTables) -> float:
-        log_odds, observed = self.log_odds(responses, by_row), ~responses.blank
-        losses = np.logaddexp(0.0, np.where(responses.values, -log_odds, log_odds))
-        weights = by_row.row_weights(responses.rows, len(losses))
-        return -float(
-            weights @ losses.sum(axis=1, where=observed) / (weights @ observed.sum(axis=1))
-        )
+    @property
+    def predictor(self) -> Predictor:
+        models_at = partial(RowModels.of, self.fit.selected.coefficients, self.inputs.data)
+        return Predictor(self.inputs, models_at, [self.seed, _PREDICTION])
 
-    def row_models(self, by_row: RowTables, rows: pd.Index | None, n: int) -> RowModels:
-        covariates = self.inputs.encode(by_row, rows, n)
-        return RowModels.of(self.fit.selected.coefficients, self.inputs.data, covariates)
-
-    def log_odds(self, responses: Responses, by_row: RowTables) -> Floats:
-        """Of new rows. The columns of the result are in the order of theirs."""
-        order = self.inputs.order_of(responses)
-        fields, interactions, factors = self.row_models(
-            by_row, responses.rows, len(responses.values)
-        )
-        models = RowModels(fields[:, order], interactions[:, order][..., order], factors)
+    def network(self) -> Network:
+        fitted, design = self.network_fit, self.fit.design
+        if fitted.tuning_rows < design.n_rows:
+            notice(
+                f"A random sample of {fitted.tuning_rows:,} of the {design.n_rows:,} rows chose the"
+                " network's penalty and gave its shares. Its interactions and tests use all rows."
+            )
+        of_constants = self.fit.null.coefficients.main_effects[design.constant]
         with serial_blas():
-            rng = self._rng(_PREDICTION)
-            return conditional_log_odds(responses.values, responses.blank, models, rng)
+            return Network(fitted, self.inputs, of_constants, [self.seed, _PREDICTION])
+
+    @cached_property
+    def network_fit(self) -> NetworkFit:
+        data = self.inputs.data
+        require_memory_for_network(*data.responses.shape, data.n_terms, 1 + len(data.moderators))
+        with serial_blas():
+            return fit_network(data, self.fit.design.filled, self._rng(_NETWORK))
 
     @contextmanager
     def lightened(self) -> Iterator["Regression"]:

@@ -1,7 +1,7 @@
 """Ising estimators that ignore the similarities, solved by scikit-learn's LIBLINEAR.
 
-Each is scored at the penalty that brings it closest to the truth. No real tuning could do better,
-so the comparison leans their way.
+Against a truth, each is scored at the penalty that brings it closest. No real tuning could do
+better, so the comparison leans their way.
 """
 
 import warnings
@@ -10,24 +10,26 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.special import logit
+from scipy.special import log_expit, logit
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 
-from isingreg.model.arrays import Bools, Floats
+from isingreg.model.arrays import Bools, Floats, Ints
 from isingreg.model.data import Data
+from isingreg.model.fitting.folds import shuffled_folds
 from isingreg.simulation.metrics import Record, frobenius_error
 from isingreg.simulation.replicate import fit_default, simulate
 from isingreg.simulation.truth import Truth
 
 PENALTIES = np.geomspace(0.8, 0.05, 9)  # times sqrt(n), on the summed loss of one response
+VALIDATED_PENALTIES = np.geomspace(0.5, 0.002, 15)  # likewise; walked until the score falls
 # LIBLINEAR penalizes every column. A column this large makes a main effect's penalty negligible.
 FREE_COLUMN = 30.0
 
 
-def _lasso_logistic(design: Any, values: Bools, penalty: float) -> Floats:
+def _lasso_logistic(design: Any, values: Bools, penalty: float, tol: float = 1e-5) -> Floats:
     model = LogisticRegression(
-        l1_ratio=1, C=1 / penalty, solver="liblinear", fit_intercept=False, tol=1e-5, random_state=0
+        l1_ratio=1, C=1 / penalty, solver="liblinear", fit_intercept=False, tol=tol, random_state=0
     )
     return np.asarray(model.fit(design, values).coef_[0])
 
@@ -42,6 +44,37 @@ def nodewise_lasso(responses: Bools, penalty: float) -> tuple[Floats, Floats]:
             design[:, j] = FREE_COLUMN
             rows[j] = _lasso_logistic(design, values, penalty)
     return _uncenter(FREE_COLUMN * np.diag(rows), (rows + rows.T) / 2, responses)
+
+
+def nodewise_log_odds(train: Bools, test: Bools, scored: Ints, rng: np.random.Generator) -> Floats:
+    """(test rows, scored). Five folds choose one penalty for all, which beats one for each."""
+
+    def log_odds(fitted: Bools, new: Bools, penalty: float) -> Floats:
+        means, columns = fitted.mean(axis=0), []
+        for j in scored:
+            design, new_design = (
+                np.where(np.arange(len(means)) == j, FREE_COLUMN, rows - means)
+                for rows in (fitted, new)
+            )
+            if 0 < means[j] < 1:
+                columns.append(new_design @ _lasso_logistic(design, fitted[:, j], penalty, 1e-3))
+            else:
+                columns.append(np.full(len(new), logit(abs(means[j] - 0.5 / len(fitted)))))
+        return np.transpose(columns)
+
+    folds = shuffled_folds(np.arange(len(train)), 5, rng)
+
+    def held_out(penalty: float) -> float:
+        signs = np.where(train[:, scored], 1, -1)
+        margins = [signs[b] * log_odds(train[a], train[b], penalty) for a, b in folds]
+        return float(log_expit(np.vstack(margins)).sum())
+
+    best, best_score = 0.0, -np.inf
+    for penalty in VALIDATED_PENALTIES * np.sqrt(len(train)):
+        if (score := held_out(penalty)) < best_score:
+            break
+        best, best_score = penalty, score
+    return log_odds(train, test, best)
 
 
 def joint_lasso(responses: Bools, penalty: float) -> tuple[Floats, Floats]:

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from isingreg.messages import collect_notices
 from isingreg.model.fitting.fit import UNPENALIZED, fit
-from isingreg.model.inference.evidence import Unavailable, fit_with_baseline, holm, weigh_evidence
+from isingreg.model.inference.evidence import Unavailable, fit_with_baseline, weigh_evidence
 from isingreg.model.inference.reversal import looks_reversed
+from isingreg.model.inference.rivals import LEVEL, judge
 from isingreg.model.inference.sandwich import Z_95, standard_errors
 from isingreg.simulation.metrics import Record
 from isingreg.simulation.misfit import KINDS, SCENARIOS, Trial, draw_trial
-
-LEVEL = 0.05
 
 
 def weigh_scenarios(experiment: str, n: int, p: int, rng: np.random.Generator) -> Iterator[Record]:
@@ -26,8 +24,7 @@ def _weigh(trial: Trial, rng: np.random.Generator) -> Iterator[Record]:
     plain, scored = fit(trial.data, UNPENALIZED, rng), slice(-len(KINDS), None)
     shared: Record = {"constant_responses": int(plain.design.constant.sum())}
     try:
-        with collect_notices(quiet=True):
-            evidence = weigh_evidence(fit_with_baseline(plain, rng))
+        evidence = weigh_evidence(with_baseline := fit_with_baseline(plain, rng))
     except (Unavailable, np.linalg.LinAlgError):
         yield from (shared | {"term": kind, "failed": 1} for kind in KINDS)
         return
@@ -44,7 +41,7 @@ def _weigh(trial: Trial, rng: np.random.Generator) -> Iterator[Record]:
         "plain_coverage": np.abs(plain_misses) <= Z_95 * standard_errors(plain.full)[scored],
     }
     shared |= {
-        "headline": float(np.any(holm(evidence.p_value[:, scored].ravel()) < LEVEL)),
+        "headline": float(np.any(judge(with_baseline, evidence, None, rng.spawn(1)[0]).overall < LEVEL)),
         "reversal_notice": float(looks_reversed(plain.full).any()),
     }
     for k, kind in enumerate(KINDS):

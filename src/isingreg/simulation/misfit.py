@@ -39,12 +39,39 @@ class Trial(NamedTuple):
 def random_similarity(kind: str, p: int, rng: np.random.Generator) -> Floats:
     """Of an attribute that is drawn without regard to any data."""
     if kind == "number":
-        values = rng.standard_normal(p)
-        matrix = np.exp(-((np.subtract.outer(values, values) / values.std(ddof=1)) ** 2))
-    else:
-        thirds = rng.permutation(p) % 3
-        matrix = np.equal.outer(thirds, thirds) & ((thirds == 0) | (kind == "category"))
-    return np.asarray(matrix * (1 - np.eye(p)))
+        return similarity_of(kind, rng.standard_normal(p))
+    return _by_thirds(kind, rng.permutation(p) % 3)
+
+
+def similarity_of(kind: str, values: Floats) -> Floats:
+    """A category is the values' thirds, and a tag marks the highest third."""
+    if kind != "number":
+        return _by_thirds(kind, np.argsort(np.argsort(-values)) * 3 // len(values))
+    matrix = np.exp(-((np.subtract.outer(values, values) / values.std(ddof=1)) ** 2))
+    return np.asarray(matrix * (1 - np.eye(len(values))))
+
+
+def _by_thirds(kind: str, thirds: Ints) -> Floats:
+    matrix = np.equal.outer(thirds, thirds) & ((thirds == 0) | (kind == "category"))
+    return np.asarray(matrix * (1 - np.eye(len(thirds))))
+
+
+def ising_rows(leanings: Floats, interactions: Floats, rng: np.random.Generator) -> Bools:
+    """`leanings` is (n, p): each cell's log odds when half of its neighbors are 1."""
+    start = fair_start(len(leanings), len(interactions), rng)
+    return run_chains(start, _leaning(leanings, interactions), SWEEPS, rng, flip=True)
+
+
+def redrawn_rows(
+    rows: Bools, leanings: Floats, interactions: Floats, rng: np.random.Generator
+) -> Bools:
+    """One Gibbs step on, so that a row resembles its source and alone still follows the model."""
+    free = rng.random(rows.shape) < REDRAWN_SHARE
+    return run_chains(rows, _leaning(leanings, interactions), 1, rng, free=free)
+
+
+def _leaning(leanings: Floats, interactions: Floats) -> RowModels:
+    return RowModels.alike(leanings - interactions.sum(axis=1) / 2, interactions, len(leanings))
 
 
 class _World:
@@ -90,10 +117,9 @@ def _with_relatives(world: _World, n: int) -> Trial:
 
 
 def _in_groups(world: _World, groups: Ints) -> Trial:
-    """A row is one Gibbs step from its group's own, so each alone follows the model."""
     own = world.draw(world.models(int(groups.max()) + 1))[groups]
-    free = world.rng.random(own.shape) < REDRAWN_SHARE
-    rows = run_chains(own, world.models(len(groups)), 1, world.rng, free=free)
+    leanings = np.broadcast_to(world.leanings, own.shape)
+    rows = redrawn_rows(own, leanings, interaction_matrix(ALPHA, world.matrices), world.rng)
     return Trial(
         replace(Data.complete(rows, world.matrices), groups=number_in_order(groups)), ALPHA
     )

@@ -25,6 +25,12 @@ EVIDENCE_METRICS = (
     "headline",
     "reversal_notice",
 )
+# Each further kind of experiment is known by its first metric.
+OTHER_METRICS = (
+    ("past_rival", "significant", "clear"),
+    ("false_discoveries", "found"),
+    ("lead", "log_pl"),
+)
 PUBLISHED_METRICS = METRICS[:4]
 PUBLISHED_ORDER = ("oracle", "regularized", "lasso", "unregularized")
 
@@ -32,7 +38,8 @@ PUBLISHED_ORDER = ("oracle", "regularized", "lasso", "unregularized")
 def summarize(records: pd.DataFrame) -> pd.DataFrame:
     """`replicates` counts all of them. The means leave out the `failed` ones."""
     keys = [key for key in KEYS if key in records]
-    metrics = EVIDENCE_METRICS if "term" in keys else METRICS
+    usual = EVIDENCE_METRICS if "term" in keys else METRICS
+    metrics = next((names for names in OTHER_METRICS if names[0] in records), usual)
     records = records.reindex(
         columns=[*keys, "replicate", "failed", "constant_responses", *metrics]
     )

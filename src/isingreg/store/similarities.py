@@ -35,7 +35,7 @@ def write_similarities(path: Path, similarities: Similarities) -> None:
         buffer,
         terms=np.array(list(matrices), dtype=str),
         kinds=np.array([similarities.kinds[term] for term in matrices], dtype=str),
-        responses=np.array(next(iter(matrices.values())).index, dtype=str),
+        responses=np.array(next((w.index for w in matrices.values()), []), dtype=str),
         matrices=np.array(list(matrices.values())),
         notices=np.array(similarities.notices, dtype=str),
     )

@@ -27,6 +27,8 @@ def build_similarities(study: Study, attributes_file: str) -> Similarities:
             raise InputError(f"{listed(both)} names both an attribute and a matrix. Rename one.")
         if len(study.attributes.columns) and not matrices and not study.relations:
             raise InputError(f"No attribute is left to fit. {' '.join(notices)}")
+    for term, form in study.forms.items():
+        study.relations[term].attrs["kind"] = form
     kinds = {term: matrix.attrs["kind"] for term, matrix in matrices.items()}
     return Similarities(
         matrices | study.relations, kinds | dict.fromkeys(study.relations, "relation"), notices

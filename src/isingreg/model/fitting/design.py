@@ -107,6 +107,11 @@ class Design:
         return self.n_rows * self.n_responses
 
     @property
+    def filled(self) -> Bools:
+        """(n, p): each row's first copy."""
+        return self.patterns.values[self.pattern[np.searchsorted(self.origin, np.arange(self.n_rows))]]
+
+    @property
     def workers(self) -> Workers:
         return self.resources.workers
 

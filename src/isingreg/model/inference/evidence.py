@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isingreg.messages import notice
 from isingreg.model.arrays import Floats
 from isingreg.model.fitting.fit import Fit, Settings, fit
 from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Solution
@@ -29,6 +28,7 @@ class Evidence(NamedTuple):
     sampling_error: Floats
     widening: Floats
     degrees_of_freedom: int
+    too_few_pairs: bool  # to estimate a widening
 
     @property
     def std_error(self) -> Floats:
@@ -93,11 +93,7 @@ def weigh_evidence(fitted: Fit, contrasts: Floats | None = None) -> Evidence:
 
     p = int(np.sum(~design.constant))
     spare_pairs = p * (p - 1) // 2 - n_matrices
-    if p < FEWEST_RESPONSES or spare_pairs < 1:
-        notice(
-            "There are too few pairs of responses to tell how well the terms explain them. The"
-            " evidence shows the sampling error alone, which is right only if the model is."
-        )
+    if too_few_pairs := p < FEWEST_RESPONSES or spare_pairs < 1:
         factor, degrees = np.ones_like(raw), blocks.count - 1
     else:
         factor, degrees = (
@@ -108,7 +104,7 @@ def weigh_evidence(fitted: Fit, contrasts: Floats | None = None) -> Evidence:
     infinite = np.abs(contrasts) @ fitted.separating.reshape(-1, n_matrices) > 0
     raw, estimate = (np.where(infinite, np.copysign(np.inf, raw), x) for x in (raw, estimate))
     error, factor = (np.where(infinite | (error == 0), np.nan, x) for x in (error, factor))
-    return Evidence(raw, estimate, error, factor, degrees)
+    return Evidence(raw, estimate, error, factor, degrees, too_few_pairs)
 
 
 def _require_finite_baseline(fitted: Fit) -> None:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from isingreg.messages import listed, notice
 from isingreg.model.fitting.fit import Fit
-from isingreg.model.inference.evidence import Unavailable, holm, weigh_evidence
+from isingreg.model.inference.evidence import Unavailable, weigh_evidence
+from isingreg.model.inference.rivals import LEVEL, judge
 from isingreg.model.inputs.assembly import Inputs
 
 COLUMNS = (
@@ -20,7 +21,11 @@ COLUMNS = (
     "widening",
     "raw_estimate",
     "standardized",
+    "commonness_p",
+    "ancestry_p",
+    "overall_p_value",
 )
+RIVALS = {"commonness_p": "how common the responses are", "ancestry_p": "shared ancestry"}
 EFFECT_COLUMNS = ("term", "moderator", "level", "value", "estimate", "ci_low", "ci_high")
 
 
@@ -29,8 +34,13 @@ class EvidenceTables(NamedTuple):
     effects: pd.DataFrame  # each plain term's, at each setting of each moderator
 
 
-def evidence_tables(fitted: Fit, inputs: Inputs) -> EvidenceTables:
-    """Of a fit with the baseline. Where there can be no evidence, the tables have no rows."""
+def evidence_tables(
+    fitted: Fit, inputs: Inputs, tree: int | None, rng: np.random.Generator
+) -> EvidenceTables:
+    """Of a fit with the baseline. Where there can be no evidence, the tables have no rows.
+
+    `tree` is the ancestry's place among the user's matrices, and `rng` draws any blanks.
+    """
     data, moderation = fitted.design.data, inputs.moderation
     terms, count = inputs.term_names(data), 1 + len(data.moderators)
     effects = pd.DataFrame(columns=EFFECT_COLUMNS)
@@ -42,6 +52,11 @@ def evidence_tables(fitted: Fit, inputs: Inputs) -> EvidenceTables:
         notice(f"There is no evidence table: {reason}.")
         return EvidenceTables(pd.DataFrame(index=terms[:0], columns=COLUMNS, dtype=float), effects)
 
+    if evidence.too_few_pairs:
+        notice(
+            "There are too few pairs of responses to tell how well the terms explain them. The"
+            " evidence shows the sampling error alone, which is right only if the model is."
+        )
     columns = {
         "estimate": evidence.estimate,
         "std_error": evidence.std_error,
@@ -52,9 +67,11 @@ def evidence_tables(fitted: Fit, inputs: Inputs) -> EvidenceTables:
         "raw_estimate": evidence.raw_estimate,
     }
     table = pd.DataFrame({name: values[:count].ravel() for name, values in columns.items()}, terms)
-    family = ~data.is_baseline
-    table.loc[family, "adjusted_p_value"] = holm(table["p_value"].to_numpy()[family])
     table["standardized"] = table["estimate"] * np.sqrt(fitted.design.moments()[1].mean(axis=1))
+    verdicts = judge(fitted, evidence, None if tree is None else tree + data.has_baseline, rng)
+    table["adjusted_p_value"], table["commonness_p"], table["ancestry_p"] = verdicts
+    table["overall_p_value"] = verdicts.overall
+    _mention_rivals(table)
     if (lacking := table["std_error"].isna()).any():
         notice(
             f"The evidence gives no interval for {listed(terms[lacking])}: with the baseline, that"
@@ -65,3 +82,18 @@ def evidence_tables(fitted: Fit, inputs: Inputs) -> EvidenceTables:
         shown = {name: columns[name][count:].ravel() for name in EFFECT_COLUMNS[4:]}
         effects = moderation.settings.merge(plain, how="cross").assign(**shown)
     return EvidenceTables(table[list(COLUMNS)], effects[list(EFFECT_COLUMNS)])
+
+
+def _mention_rivals(table: pd.DataFrame) -> None:
+    found = table[table["adjusted_p_value"] < LEVEL]
+    for column, cause in RIVALS.items():
+        if len(lost := found.index[found[column] >= LEVEL]):
+            notice(
+                f"{listed(lost)} passes its own test but is not clear: {cause} could explain it"
+                f" ({column} is {LEVEL} or more)."
+            )
+    if len(untested := found.index[found["commonness_p"].isna()]):
+        notice(
+            f"{listed(untested)} could not be tested against {RIVALS['commonness_p']}: with that"
+            " allowed for, the fit has no finite estimate."
+        )

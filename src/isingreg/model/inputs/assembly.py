@@ -58,6 +58,7 @@ class Inputs:
     grouped: bool
     named_by_columns: bool = False  # and not by the matrices
     custom_folds: list[Fold] | None = None
+    origins: tuple[dict[str, Any], ...] = ()  # each given matrix's `attrs`, such as its kind
 
     @cached_property
     def terms(self) -> pd.Index:
@@ -95,6 +96,16 @@ class Inputs:
                 )
             places.append(int(name + self.data.has_baseline if place < 0 else place))
         return tuple(places)
+
+    def place_of_tree(self, ancestry: Any) -> int | None:
+        """Among the user's matrices. By default the first tree, or else the first lineage."""
+        if ancestry is None:
+            kinds = [origin.get("kind") for origin in self.origins]
+            return next((kinds.index(kind) for kind in ("tree", "lineage") if kind in kinds), None)
+        if (place := int(find(pd.Index([ancestry]), self.given_terms)[0])) < 0:
+            hint = near_matches(ancestry, self.given_terms)
+            raise InputError(f"ancestry names '{ancestry}', which is no similarity{hint}.")
+        return place
 
     def order_of(self, new: Responses) -> Ints:
         """The place of each new column among the fitted responses."""
@@ -173,15 +184,16 @@ def assemble(
     data = Data(responses.values[kept], responses.blank[kept], matrices, encoded, codes)
     data = replace(data, moderators=moderation.moderators) if moderation else data
     data = replace(data, weights=weights) if np.ptp(weights) else data
-    if true_or_false(options.baseline, "baseline"):
+    if true_or_false(options.baseline, "baseline") or not matrices:
         data = data.with_baseline()
         if not data.has_baseline:
             notice("The terms add up to the baseline, so it is in the model already.")
     incomplete = int(data.blank.any(axis=1).sum())
     copies = len(rows) + incomplete * (copies_per_row(incomplete) - 1)
     require_memory_to_fit(copies, p, data.n_terms, 1 + encoded.shape[1], imputing=incomplete > 0)
+    origins = tuple(dict(getattr(matrix, "attrs", {})) for matrix in given.values())
     grouped, named = groups is not None, responses.names is not None
-    inputs = Inputs(data, terms, names, encoder, moderation, grouped, named, folds)
+    inputs = Inputs(data, terms, names, encoder, moderation, grouped, named, folds, origins)
     refuse_repeats(inputs.terms, "The term name")
     return inputs
 

@@ -106,3 +106,8 @@ def sums_fit_in_memory(m: int, p: int, n_terms: int, q: int) -> bool:
 def require_memory_to_resample(n_resamples: int, n_terms: int) -> None:
     needed = n_resamples * (BYTES_PER_RESAMPLE + 64 * n_terms)
     require_memory(needed, f"A bootstrap of {n_resamples:,} resamples", "1,000 are usually enough")
+
+
+def require_memory_for_network(n: int, p: int, n_terms: int, n_factors: int) -> None:
+    needed = 8 * p * p * (1.75 * n_terms + 25 + 10 * n_factors) + n * p * (12 + 4 * n_factors)
+    require_memory(needed, f"The network of {n:,} rows and {p:,} responses", "Use fewer of these")

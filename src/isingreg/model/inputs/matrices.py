@@ -24,6 +24,8 @@ class AlignedMatrices(NamedTuple):
 
 def by_term(similarities: Any) -> Mapping[Any, Any]:
     """A stack of matrices gets the names W1, W2 and so on."""
+    if similarities is None:
+        return {}
     stacked = isinstance(similarities, np.ndarray) and similarities.ndim == 3
     if stacked or isinstance(similarities, list | tuple):
         similarities = {f"W{k + 1}": matrix for k, matrix in enumerate(similarities)}
@@ -33,9 +35,7 @@ def by_term(similarities: Any) -> Mapping[Any, Any]:
             " p). For a table of attributes, call similarity_matrices first."
         )
     if not similarities:
-        raise InputError(
-            "There is no similarity to fit. Give an attribute that varies, or a matrix."
-        )
+        notice("There is no similarity, so the baseline is the only term. See network().")
     refuse_repeats(similarities, "The term name")
     return similarities
 

@@ -97,7 +97,12 @@ def _terms_of(column: pd.Series, chosen: str | None) -> list[tuple[Any, pd.DataF
             f"The attribute '{column.name}' is blank for {listed(column.index[blank])}: "
             "similar to none on this term."
         )
-    return [(term, _labeled(x, column.index, blank, kind)) for term, x in among_known.items()]
+    terms = [(term, _labeled(x, column.index, blank, kind)) for term, x in among_known.items()]
+    for _, matrix in terms:  # so that a report can draw a column's terms together, in its colors
+        matrix.attrs["column"] = str(column.name)
+        if kind in ("category", "levels"):
+            matrix.attrs["levels"] = {str(name): str(level) for name, level in known.items()}
+    return terms
 
 
 def _split(column: pd.Series, kind: str, has_blanks: bool | np.bool_) -> dict[Any, Floats]:

@@ -4,9 +4,8 @@ from typing import Any
 from isingreg.analysis import FitOptions, analyze
 from isingreg.messages import about
 from isingreg.pipeline.job import Job
-from isingreg.store.atomic import staged
 from isingreg.store.plain import write_csv
-from isingreg.store.results import write_result
+from isingreg.store.results import staged_result
 from isingreg.store.similarities import Similarities, write_similarities
 from isingreg.store.study import Study, read_study
 from isingreg.studies.terms import build_similarities
@@ -19,8 +18,7 @@ def run(job: Job) -> None:
     with about(f"Fitting the study '{folder.name}'"):
         result = analyze(study, similarities, FitOptions(**job.settings))
     asked = _as_asked(similarities, study, job.settings)
-    with staged(folder) as stage:
-        write_result(stage, result)
+    with staged_result(folder, result, study.checksums) as stage:
         write_similarities(stage / job.output("matrices").name, asked)
         write_csv(stage / job.output("overview").name, asked.overview())
 

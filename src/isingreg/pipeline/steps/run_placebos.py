@@ -17,6 +17,6 @@ def run(job: Job) -> None:
             part = run_placebos(
                 study, similarities, FitOptions(**fit), job.settings["seed"], numbers
             )
-        labels = pd.Index([f"{name} {number}" for number in numbers], name="run")
+        labels = pd.Index([f"{name} {placebo}" for placebo in part.index], name="run")
         parts.append(part.assign(study=name).set_axis(labels))
     write_csv(job.output("batch"), pd.concat(parts))
