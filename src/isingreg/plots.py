@@ -10,16 +10,30 @@ from sklearn.utils.validation import check_is_fitted
 from isingreg.model.estimator import IsingSimilarityRegression
 from isingreg.report.figures import estimates
 from isingreg.report.figures.canvas import label
+from isingreg.report.figures.fit import strongest_category
 from isingreg.report.figures.fonts import lend_fonts
+from isingreg.report.figures.network import draw_network
+from isingreg.report.figures.shares import draw_shares
+from isingreg.report.model_page import labeled_matrices
+from isingreg.report.network_tables import gains_of
 
-__all__ = ["plot_coefficients", "plot_cv", "plot_interactions", "plot_path"]
+__all__ = [
+    "plot_coefficients",
+    "plot_cv",
+    "plot_interactions",
+    "plot_network",
+    "plot_path",
+    "plot_shares",
+]
 
 MOST_TICKS = 40
 
 
-def _axes(model: IsingSimilarityRegression, ax: Axes | None) -> Axes:
+def _axes(
+    model: IsingSimilarityRegression, ax: Axes | None, size: tuple[float, float] | None = None
+) -> Axes:
     check_is_fitted(model)
-    return pyplot.subplots(layout="constrained")[1] if ax is None else ax
+    return pyplot.subplots(figsize=size, layout="constrained")[1] if ax is None else ax
 
 
 def _with_fonts(ax: Axes) -> Axes:
@@ -53,3 +67,20 @@ def plot_interactions(model: IsingSimilarityRegression, ax: Axes | None = None) 
         ax.set_xticks(range(len(names)), names, rotation=90, fontsize=7)
         ax.set_yticks(range(len(names)), names, fontsize=7)
     return _with_fonts(ax)
+
+
+def plot_network(model: IsingSimilarityRegression, ax: Axes | None = None) -> Axes:
+    """The network, with its clear pairs marked and its nodes colored by the strongest category."""
+    ax, matrices = _axes(model, ax, (7.5, 7.2)), labeled_matrices(model)
+    strengths = model.evidence()["standardized"].abs().rename(str) if matrices else None
+    terms = [] if strengths is None else strengths.sort_values(ascending=False).index
+    return _with_fonts(draw_network(ax, model.network().pairs, strongest_category(terms, matrices)))
+
+
+def plot_shares(model: IsingSimilarityRegression, ax: Axes | None = None) -> Axes:
+    """One bar of what the covariates, the baseline, the terms and the pairs each add."""
+    ax, inputs = _axes(model, ax, (7.2, 1.5)), model._fitted().inputs
+    gains = model.network().gains
+    return draw_shares(
+        ax, gains_of(gains, bool(inputs.covariate_names), len(inputs.given_terms) > 0)
+    )

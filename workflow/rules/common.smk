@@ -118,10 +118,5 @@ def congress_of(wildcards):
     return congress_settings(config, wildcards.series, int(wildcards.congress))
 
 
-def is_roll_call(wildcards):
-    entry = config["studies"][wildcards.study]
-    return {"roll_calls": "congress" in entry or entry["source"] == "paper_senate"}
-
-
 def simulation_seed(_):
     return {"seed": config["simulation"]["seed"]}

@@ -19,7 +19,7 @@ rule report_study:
         mem_mb=4000,
         runtime=20,
     params:
-        **step("report_study", is_roll_call),
+        **step("report_study"),
     shell:
         RUN_STEP
 

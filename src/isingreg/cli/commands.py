@@ -40,7 +40,9 @@ def fit(options: Namespace, notices: list[str]) -> str:
 
     with about(f"Fitting {tables.responses}"):
         result = analyze(study, similarities, settings, threads=options.threads)
-    page = fit_page(f"Similarity regression of {Path(tables.responses).name}", result, similarities.matrices)
+    page = fit_page(
+        f"Similarity regression of {Path(tables.responses).name}", result, similarities.matrices
+    )
     _check_out(options.out, tables)  # again, since a long fit leaves time to put a file there
     with staged_result(options.out, result, tables.files()) as stage:
         write_text(stage / REPORT, page)

@@ -9,7 +9,7 @@ from typing import Any
 from isingreg.messages import InputError
 from isingreg.options.tables import ROW_ROLES
 from isingreg.pipeline.settings import user_files
-from isingreg.store.guard import refuse_harm
+from isingreg.store.guard import PAGE, refuse_harm
 
 RESULTS = Path("results")
 CHAINED = ("responses.csv", "attributes.csv")  # one study may be built on another's
@@ -23,7 +23,6 @@ DATA_FILES = (
 ELSEWHERE = "run in another folder, with --directory"
 
 # What every release has written into a file of each kind, and a user would not.
-PAGE = (b"default-src 'none'; img-src data:", b"doi:10.5705/ss.202024.0021")
 README = (b"`snakemake publish` writes this page",)
 SOURCES = (b'": {\n    "url": "http', b'",\n    "sha256": "')
 SIMULATION = {

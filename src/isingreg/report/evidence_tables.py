@@ -5,28 +5,37 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from isingreg.model.inference.evidence_tables import COLUMNS
+from isingreg.model.inference.rivals import LEVEL
 from isingreg.report.labels import readable
 from isingreg.report.tables import Table, interval, number, p_value
 from isingreg.store.results import FitResult
 
-LEVEL = 0.05
+
+def with_verdicts(evidence: pd.DataFrame) -> pd.DataFrame:
+    """Adds `holds`. In results stored without the rivals' tests, a term's own test decides."""
+    table = evidence.reindex(columns=evidence.columns.union(COLUMNS, sort=False))
+    overall = table["overall_p_value"].fillna(table["adjusted_p_value"])
+    return table.assign(overall_p_value=overall, holds=overall < LEVEL)
 
 
 def ranked(result: FitResult) -> pd.DataFrame:
     """The plain terms with the strongest first, then the twins, and last the baseline's rows."""
-    evidence, twins = result.evidence, result.info["twins"]
-    if evidence.empty:
-        columns = ["estimate", "ci_low", "ci_high", "adjusted_p_value", "widening", "standardized"]
-        evidence = pd.DataFrame(columns=columns, dtype=float)
-    table = evidence.assign(
-        is_twin=np.array([term in twins for term in evidence.index], dtype=bool),
-        is_baseline=np.array(
-            [twins.get(term, [term])[0] == result.info["baseline"] for term in evidence.index], bool
-        ),
-        holds=evidence["adjusted_p_value"] < LEVEL,
+    table, twins = with_verdicts(result.evidence), result.info["twins"]
+    table["is_twin"] = np.array([term in twins for term in table.index], dtype=bool)
+    table["is_baseline"] = np.array(
+        [twins.get(term, [term])[0] == result.info["baseline"] for term in table.index], bool
     )
     keys = -table["standardized"].abs(), table["is_twin"], table["is_baseline"]
     return table.iloc[np.lexsort(keys)]
+
+
+def plain_terms(result: FitResult) -> pd.DataFrame:
+    """Ranked, without the twins and the baseline. The terms of one column stay together."""
+    table, terms = ranked(result), result.info["terms"]
+    table = table[~table["is_twin"] & ~table["is_baseline"]]
+    columns = pd.Index([terms.get(term, {}).get("column", term) for term in table.index])
+    return table.iloc[np.argsort(columns.factorize()[0], kind="stable")]
 
 
 def parts_of(result: FitResult, twin: str) -> tuple[str, str, str | None]:
@@ -48,9 +57,13 @@ def evidence_table(result: FitResult, name: Callable[[str], str] | None = None) 
             f"{number(x)} {y}".strip() for x, y in zip(table["estimate"], bounds, strict=True)
         ],
         "Adjusted p": list(map(p_value, table["adjusted_p_value"])),
+        "Overall p": list(map(p_value, table["overall_p_value"])),
         "Widening": [number(value, 1) for value in table["widening"]],
     }
-    caption = "The evidence, with 95% intervals. Strength puts the estimates on one scale."
+    caption = (
+        "The evidence, with 95% intervals. Strength puts the estimates on one scale. A term is"
+        f" clear when its overall p, which also allows for rival explanations, is under {LEVEL}."
+    )
     return Table(caption, pd.DataFrame(shown), result.evidence)
 
 
@@ -65,6 +78,7 @@ def placebo_table(summary: pd.DataFrame) -> Table:
             ("The paper's intervals", "penalized"),
             ("Unpenalized", "unpenalized"),
             ("Evidence", "evidence"),
+            ("And the test of commonness", "past_rival"),
         )
     }
     caption = "How often a random attribute, added to a real study, is significant at 5%."

@@ -1,29 +1,31 @@
-"""What a fit found and how, in plain words. Every number comes from the results."""
+"""What a fit found, in plain words. Every number comes from the results."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from isingreg.messages import counted
-from isingreg.report.evidence_tables import LEVEL, parts_of, ranked
-from isingreg.report.labels import in_sentence, readable
-from isingreg.report.tables import number
+from isingreg.model.inference.evidence_tables import RIVALS
+from isingreg.model.inference.rivals import LEVEL
+from isingreg.report.evidence_tables import parts_of, plain_terms, ranked
+from isingreg.report.labels import in_sentence
 from isingreg.store.results import FitResult
 
 MOST_NAMED = 8
 LARGE_WIDENING = 1.3
-PENALTIES = {
-    "adaptive": "an adaptive lasso penalty",
-    "lasso": "a lasso penalty",
-    "none": "no penalty",
-}
-TUNINGS = {
-    "cv": "{folds}-fold cross-validation",
-    "cv1se": "{folds}-fold cross-validation with the one-standard-error rule",
-    "aic": "AIC",
-    "bic": "BIC",
-    "ebic": "EBIC",
+SMALL_SHARE = 1 / 3
+# Which other response says yes, and which one says it instead. Other kinds go by their matrix.
+ALIKE = "one that is the same in this respect", "one that differs"
+CLOSE = "one with the same value", "one with a very different value"
+SHARING = "one that shares this with it", "one that does not"
+CONTRASTS = dict.fromkeys(("category", "ranks"), ALIKE) | {
+    **dict.fromkeys(("number", "log", "rank"), CLOSE),
+    **dict.fromkeys(("tag", "levels"), SHARING),
+    "tags": ("one that shares a tag with it", "one that shares none"),
+    "lineage": ("a relative", "one that shares one rank fewer"),
 }
 
 
@@ -33,143 +35,194 @@ def in_words(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def headline(result: FitResult, name: Callable[[str], str] | None = None) -> str:
-    """Names only the terms with an adjusted p-value under 0.05, the strongest first."""
-    if result.evidence.empty:
-        return "These data allow no evidence table, so no similarity is named: see the notes."
-    table, name = ranked(result), name or in_sentence(result)
-    plain = table[~table["is_twin"]]
-    together, apart = (
-        in_words(list(map(name, plain.index[plain["holds"] & side])))
-        for side in (plain["estimate"] > 0, plain["estimate"] < 0)
-    )
-    sentences = [f"Responses move together when they are linked by {together}."] * bool(together)
-    sentences += [f"Other things equal, a link by {apart} goes with moving apart."] * bool(apart)
-    if differences := _differences(result, name):
-        unclear = [f"No similarity has a clear effect {_reference_rows(result, name)}."]
-        return " ".join([*(sentences or unclear), *differences])
-    return " ".join(sentences) or (
-        f"No similarity has a clear effect: none has an adjusted p-value under {LEVEL}."
-    )
+def odds_ratio(log_odds: float) -> str:
+    """With enough digits to tell it from 1."""
+    if abs(log_odds) > 12:
+        return "over 100,000" if log_odds > 0 else "under 0.00001"
+    ratio = np.exp(log_odds)
+    digits = 1 - int(np.floor(np.log10(max(min(ratio, abs(ratio - 1)), 1e-5))))
+    return f"{ratio:,.{max(digits, 0)}f}"
 
 
-def _reference_rows(result: FitResult, name: Callable[[str], str]) -> str:
-    """Where a plain term's row applies, in a fit with moderators."""
-    firsts = result.details["moderation"].drop_duplicates("moderator")
-    settings = zip(firsts["moderator"], firsts["level"], firsts["value"].isna(), strict=True)
-    return "where " + in_words(
-        [f"{name(z)} is {level if is_level else 'average'}" for z, level, is_level in settings]
-    )
+@dataclass(frozen=True)
+class Findings:
+    result: FitResult
+    comparisons: Mapping[str, FitResult] = field(default_factory=dict)
+    by_own_names: bool = False  # as the flags take them
 
+    @cached_property
+    def name(self) -> Callable[[str], str]:
+        return str if self.by_own_names else in_sentence(self.result)
 
-def _differences(result: FitResult, name: Callable[[str], str]) -> list[str]:
-    table, sentences = ranked(result), []
-    for twin, estimate in table["estimate"][table["is_twin"] & table["holds"]].items():
-        term, moderator, level = parts_of(result, twin)
-        if level is None:
-            change = f"{'rises' if estimate > 0 else 'falls'} with {name(moderator)}"
+    @cached_property
+    def terms(self) -> pd.DataFrame:
+        return plain_terms(self.result)
+
+    def named(self, terms: pd.Index | list[str]) -> str:
+        return in_words(list(map(self.name, terms)))
+
+    def verdict(self) -> str:
+        if not self.result.has_similarities:
+            return f"No similarity was given, so this is the network alone. {self.pairs()}".strip()
+        return " ".join(filter(None, [self.headline(), *self.lost_in_other_fits(), self.share()]))
+
+    def headline(self) -> str:
+        """Names only the clear terms, the strongest first, and those that predict perfectly."""
+        if self.result.evidence.empty:
+            return "These data allow no evidence table, so no similarity is named: see the notes."
+        clear = self.terms["estimate"][self.terms["holds"]]
+        together, apart = self.named(clear.index[clear > 0]), self.named(clear.index[clear < 0])
+        perfect = self.named(self.terms.index[self.terms["std_error"].isna()])
+        sentences = [
+            together and f"Responses move together when they are linked by {together}.",
+            apart and f"Other things equal, a link by {apart} goes with moving apart.",
+            perfect
+            and f"A link by {perfect} predicts some responses perfectly, so it cannot be tested.",
+        ]
+        differences = self._differences()
+        if clear.empty and self.terms["std_error"].notna().any():
+            where = f" {self._reference_rows()}" if differences else ""
+            sentences.append(f"No {'other ' * bool(perfect)}similarity has a clear effect{where}.")
+        return " ".join(filter(None, [*sentences, *differences])) or (
+            "No similarity has a clear effect."
+        )
+
+    def lost_in_other_fits(self) -> list[str]:
+        """Where a fit that allows for more about the rows no longer finds a clear term."""
+        own, sentences = self.result.info, []
+        for other in self.comparisons.values():
+            added = [x for x in other.info["covariates"] if x not in own["covariates"]]
+            allowed = list(map(in_sentence(other), added))
+            allowed += ["dependent rows"] * (other.is_grouped and not self.result.is_grouped)
+            holds = ranked(other)["holds"]
+            lost = [x for x in self.terms.index[self.terms["holds"]] if not holds.get(x, True)]
+            if allowed and lost and other.info["twins"] == own["twins"]:
+                sentences.append(
+                    f"But with {in_words(allowed)} allowed for, {self.named(lost)}"
+                    f" {'is' if len(lost) == 1 else 'are'} no longer clear."
+                )
+        return sentences
+
+    def share(self) -> str:
+        info = self.result.info
+        if not info["gains"]:
+            return "How much the similarities explain was not measured."
+        if (share := info["share"]) is None:
+            return (
+                "Neither the similarities nor the pairs' own ties clearly help to predict a"
+                " response, so there is no share to explain."
+            )
+        count = len(info["terms"])
+        subject = "The similarity explains" if count == 1 else f"All {count} similarities explain"
+        only = "only " * (0 < round(share, 2) < SMALL_SHARE)
+        return f"{subject} {only}{share:.0%} of what these rows show of how pairs go together."
+
+    def pairs(self) -> str:
+        if not (network := self.result.info["network"]):
+            return ""
+        clear, gains = network["clear_pairs"], self.result.info["gains"]
+        count = f"{clear:,} {'is' if clear == 1 else 'are'}" if clear else "none is"
+        text = f"Of {counted(network['pairs'], 'pair')}, {count} clearly tied."
+        if not clear:
+            text += (
+                " That does not make them independent: taken together, the ties help to predict"
+                " held-out rows, but these rows are too few to single one out."
+                if gains["pairs"] + gains["terms"] > 0.005
+                else " Weak ties would take more rows to show."
+            )
+        return text
+
+    def effects(self) -> list[str]:
+        """Each clear term as an odds ratio, then each that a rival explanation took away."""
+        clear = self.terms[self.terms["holds"]]
+        sentences = [self._effect(str(term), row) for term, row in clear.iterrows()][:MOST_NAMED]
+        table = ranked(self.result)
+        found = table[table["adjusted_p_value"] < LEVEL]
+        for column, cause in RIVALS.items():
+            if lost := self.named(found.index[found[column] >= LEVEL]):
+                sentences.append(
+                    f"Not clear, though significant on its own test: {lost}. Such a pattern could"
+                    f" come from {cause} alone."
+                )
+        return sentences
+
+    def _effect(self, term: str, row: pd.Series) -> str:
+        about, unit = self.result.info["terms"].get(term, {}), 1.0
+        if about.get("kind") in CONTRASTS:
+            near, far = CONTRASTS[about["kind"]]
+        elif about.get("is_binary"):
+            near, far = "one linked to it", "one that is not"
         else:
-            effects = result.details["moderation"]
-            first = effects["level"][effects["moderator"] == moderator].iloc[0]
-            side = "higher" if estimate > 0 else "lower"
-            change = f"is {side} where {name(moderator)} is {level} than where it is {first}"
-        sentences.append(f"The effect of {name(term)} {change}.")
-    return sentences[:MOST_NAMED]
+            unit = about.get("largest", 1.0)
+            near, far = f"one with a similarity of {unit:.3g}", "one with 0"
+        ratio, low, high = (odds_ratio(unit * row[x]) for x in ("estimate", "ci_low", "ci_high"))
+        where = f", {self._reference_rows()}" if self.result.info["twins"] else ""
+        name = self.name(term)
+        return (
+            f"{name if name == term else name[0].upper() + name[1:]}: a response's odds of yes are"
+            f" {ratio} times as high (95% interval {low} to {high}) when {near} is yes, instead of"
+            f" {far}{where}."
+        )
 
+    def not_allowed_for(self) -> list[str]:
+        info, result = self.result.info, self.result
+        what = "a term" if result.has_similarities else "a pair"
+        limits = [
+            not info["covariates"]
+            and "This fit has no covariates. Responses that merely answer to the same thing about"
+            " the rows, such as habitat, age or topic, count as tied.",
+            not result.is_grouped
+            and "The rows are taken as independent. If some belong together, as on one day or at"
+            f" one place, {what} can seem clearer than it is.",
+            info["blanks"] and f"{counted(info['blanks'], 'blank')}: taken as missing at random.",
+            self.terms["holds"].any()
+            and "Any attribute that was left out, and goes with a term, can be the real cause."
+            + " No tree or lineage was given, so that includes ancestry." * (not info["ancestry"]),
+        ]
+        return [text for text in limits if text]
 
-def moderation(result: FitResult, name: Callable[[str], str] | None = None) -> str:
-    """Which differences hold, or nothing without moderators."""
-    if result.details["moderation"].empty:
-        return ""
-    name = name or in_sentence(result)
-    moderators = in_words(list(map(name, result.details["moderation"]["moderator"].unique())))
-    differences = _differences(result, name)
-    rest = f"No {'other ' * bool(differences)}effect clearly differs by {moderators}."
-    plain = f"A plain term's row gives its effect {_reference_rows(result, name)}."
-    return " ".join([*differences, rest, plain])
+    def moderation(self) -> str:
+        """Which differences hold, or nothing without moderators."""
+        if (effects := self.result.details["moderation"]).empty or self.terms.empty:
+            return ""
+        differences, moderators = self._differences(), self.named(effects["moderator"].unique())
+        rest = f"No {'other ' * bool(differences)}effect clearly differs by {moderators}."
+        plain = f"A plain term's row gives its effect {self._reference_rows()}."
+        return " ".join([*differences, rest, plain])
 
+    def _reference_rows(self) -> str:
+        """Where a plain term's row applies, in a fit with moderators."""
+        firsts = self.result.details["moderation"].drop_duplicates("moderator")
+        levels = firsts["level"].where(firsts["value"].isna(), "average")
+        settings = zip(firsts["moderator"], levels, strict=True)
+        return "where " + in_words([f"{self.name(z)} is {level}" for z, level in settings])
 
-def widening(result: FitResult) -> str:
-    """What the widening means for these data."""
-    if result.evidence.empty or np.isnan(typical := result.evidence["widening"].median()):
-        return ""
-    if typical < LARGE_WIDENING:
-        return f"The intervals are about {typical:.1f} times as wide as sampling error alone."
-    return (
-        f"The intervals are widened about {typical:.1f} times: pairs of responses go together in"
-        " ways that no term explains, so a term can pick up an effect by chance, and more rows"
-        " would not cure that."
-    )
+    def _differences(self) -> list[str]:
+        table, name, sentences = ranked(self.result), self.name, []
+        for twin, estimate in table["estimate"][table["is_twin"] & table["holds"]].items():
+            term, moderator, level = parts_of(self.result, twin)
+            if level is None:
+                change = f"{'rises' if estimate > 0 else 'falls'} with {name(moderator)}"
+            else:
+                effects = self.result.details["moderation"]
+                first = effects["level"][effects["moderator"] == moderator].iloc[0]
+                side = "higher" if estimate > 0 else "lower"
+                change = f"is {side} where {name(moderator)} is {level} than where it is {first}"
+            sentences.append(f"The effect of {name(term)} {change}.")
+        return sentences[:MOST_NAMED]
 
+    def size(self) -> str:
+        info = self.result.info
+        return f"The data have {counted(info['n'], 'row')} and {counted(info['p'], 'response')}."
 
-def support(result: FitResult, name: Callable[[str], str] | None = None) -> str:
-    table, info = result.coefficients, result.info
-    kept = list(map(name or in_sentence(result), table.index[table["estimate"] != 0]))
-    return (
-        f"The paper's method keeps {len(kept)} of {counted(len(table), 'term')}"
-        f"{': ' * bool(kept)}{in_words(kept)}. Its pseudo-R\N{SUPERSCRIPT TWO} is"
-        f" {info['pseudo_r2']:.2f}."
-    )
-
-
-def size(result: FitResult) -> str:
-    rows, responses = counted(result.info["n"], "row"), counted(result.info["p"], "response")
-    return f"The data have {rows} and {responses}."
-
-
-def held_out(result: FitResult) -> str:
-    totals: pd.Series = result.details["held_out"].sum()
-    verdict = "help" if totals["log_pl"] > totals["null_log_pl"] + 0.05 else "do not help"
-    baseline = "main effects and covariates" if result.info["covariates"] else "main effects"
-    return (
-        f"In held-out rows the log pseudo-likelihood is {totals['log_pl']:,.1f}, against "
-        f"{totals['null_log_pl']:,.1f} for {baseline} alone: the similarities {verdict} to predict."
-    )
-
-
-def methods(result: FitResult) -> str:
-    info = result.info
-    settings = info["settings"]
-    text = (
-        "We fitted the Ising similarity regression of Tho, Hui and Zou by maximum"
-        f" pseudo-likelihood, with {PENALTIES[settings['penalty']]}"
-    )
-    if not result.details["path"].empty:
-        rule = TUNINGS.get(settings["tuning"], "the user").format(**settings)
-        text += f" (\N{GREEK SMALL LETTER LAMDA} = {number(info['lambda'], 5)}, chosen by {rule})"
-    sentences = [text + "."]
-    if settings["preset"]:
-        sentences.append("The penalty weights, grid and folds follow the paper's use of glmnet.")
-    if covariates := list(map(readable(result), info["covariates"])):
-        sentences.append(f"Each response has its own slopes on {in_words(covariates)}.")
-    unit = "group" if "groups" in settings["use"] else "row"
-    sentences.append(
-        f"The paper's intervals are sandwich intervals, clustered by {unit}. The evidence is from"
-        " an unpenalized fit with a baseline pull between all responses. Its estimates are"
-        f" bias-corrected, its errors are jackknifed over blocks of {unit}s and widened for the"
-        " pairs that the terms do not explain, and its p-values are adjusted by Holm's method. The"
-        f" software was isingreg {info['versions']['isingreg']}, with seed {settings['seed']}; its"
-        f" optimality residual was {info['optimality_residual']:.0e}."
-    )
-    return " ".join(sentences)
-
-
-def comparison_notes(name: str, result: FitResult) -> str:
-    settings = result.info["settings"]
-    covariates = ", ".join(map(readable(result), result.info["covariates"]))
-    traits = [
-        PENALTIES[settings["penalty"]],
-        *(["the paper's preset"] if settings["preset"] else []),
-        *(
-            [f"only {in_words(list(map(in_sentence(result), settings['terms'])))}"]
-            if settings["terms"]
-            else []
-        ),
-        *(["intervals clustered by group"] if "groups" in settings["use"] else []),
-        *([f"slopes on {covariates}"] if covariates else []),
-        *(["blanks imputed by the model"] if "blanks" in settings["use"] else []),
-    ]
-    caveat = " Abstaining may not be random, so read this fit as a sensitivity check." * (
-        "blanks" in settings["use"]
-    )
-    return f"{name}: {'; '.join(traits)}. {headline(result)}{caveat}"
+    def widening(self) -> str:
+        """What the widening means for these data."""
+        if self.terms.empty or np.isnan(typical := self.result.evidence["widening"].median()):
+            return ""
+        if typical < LARGE_WIDENING:
+            return f"The intervals are about {typical:.1f} times as wide as sampling error alone."
+        return (
+            f"The intervals are widened about {typical:.1f} times: pairs of responses go together"
+            " in ways that no term explains, so a term can pick up an effect by chance, and more"
+            " rows would not cure that."
+        )

@@ -1,74 +1,74 @@
 """report.html: one self-contained page for a fit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import pandas as pd
 
 from isingreg.messages import collect_notices
-from isingreg.report import findings, fit_tables
+from isingreg.report import fit_tables, methods
 from isingreg.report.evidence_tables import evidence_table
 from isingreg.report.figures.canvas import as_bytes
 from isingreg.report.figures.fit import fit_figures
-from isingreg.report.figures.network import network_figure
+from isingreg.report.figures.network import MOST_NODES
+from isingreg.report.findings import Findings
+from isingreg.report.network_tables import clear_pairs_table
 from isingreg.report.tables import Table
 from isingreg.report.templating import render
 from isingreg.store.results import FitResult
 
-# As much as stays legible on a phone. The workflow also draws the whole network.
-NETWORK_PAIRS = 250
-NETWORK_NODES = 50
-SHOWN = ("evidence", "path", "cross_validation", "calibration", "correlations")
+
+class Extras(NamedTuple):
+    """What the workflow adds to a study's page."""
+
+    comparisons: Mapping[str, FitResult] = {}
+    description: Table | None = None
+    cleaning: pd.DataFrame | None = None
+    pngs: Mapping[str, bytes] = {}  # the figures that have been drawn already
 
 
 def fit_page(
     title: str,
     result: FitResult,
-    comparisons: Mapping[str, FitResult] | None = None,
-    description: Table | None = None,
-    parties: pd.Series | None = None,
-    pngs: Mapping[str, bytes] | None = None,
+    matrices: Mapping[str, pd.DataFrame],
+    extras: Extras | None = None,
 ) -> str:
-    """`pngs` are the figures of `fit_figures` that have been drawn already."""
-    fits = {"main": result, **(comparisons or {})}
+    comparisons, description, cleaning, pngs = extras or Extras()
+    fits, found = {"main": result, **comparisons}, Findings(result, comparisons)
+    names = ["evidence"] * (len(found.terms) > 0)
+    names += ["path", "cross_validation", "calibration", "correlations"] * result.has_similarities
+    if len(result.network.dropna()):
+        names += ["shares", "network", *["ties"] * (len(found.terms) > 0)]
+
+    def images(fit: FitResult) -> Callable[[str], bytes]:
+        figures, drawn = fit_figures(fit, matrices), pngs if fit is result else {}
+        return lambda name: drawn.get(name) or as_bytes(figures[name](), "png")
+
     with collect_notices(quiet=False) as notices:
-        images = _images(result, SHOWN, pngs)
-        pairs = result.details["strongest_pairs"]
-        images["network"] = as_bytes(
-            network_figure(pairs, NETWORK_PAIRS, NETWORK_NODES, parties), "png"
-        )
+        figures = dict(zip(names, map(images(result), names), strict=True))
         moderated = {
-            name: (
-                findings.moderation(fit),
-                _images(fit, ["moderation"], pngs if fit is result else None)["moderation"],
-            )
+            name: (text, images(fit)("moderation"))
             for name, fit in fits.items()
-            if len(fit.details["moderation"])
+            if (text := Findings(fit).moderation())
         }
     warnings = [*result.info["warnings"], *notices]
-    others = {name.replace("_", " "): fit for name, fit in (comparisons or {}).items()}
+    others = {name.replace("_", " "): fit for name, fit in comparisons.items()}
     return render(
         "fit.html",
         title=title,
-        headline=findings.headline(result),
-        size=findings.size(result),
-        widening=findings.widening(result),
-        support=findings.support(result),
-        advice=result.info["advice"],
-        held_out=findings.held_out(result),
-        methods=findings.methods(result),
-        figures=images,
+        result=result,
+        found=found,
+        words=methods,
+        tables=fit_tables,
+        figures=figures,
         moderated=moderated,
-        network_limits=(NETWORK_PAIRS, NETWORK_NODES),
-        has_parties=parties is not None,
-        evidence=None if result.evidence.empty else evidence_table(result),
-        coefficients=fit_tables.coefficient_table(result),
-        bootstrap=fit_tables.bootstrap_table(result),
-        worst_pairs=fit_tables.worst_pairs_table(result),
-        conditions=fit_tables.conditions_table(result),
+        most_nodes=MOST_NODES,
+        evidence=evidence_table(result),
+        clear_pairs=clear_pairs_table(result),
+        others=others,
         comparison=fit_tables.comparison_table(fits) if others else None,
-        comparison_notes=[findings.comparison_notes(name, fit) for name, fit in others.items()],
         description=description,
-        reading=fit_tables.reading_table(result),
+        methods=methods.methods(result, cleaning),
         warnings=warnings
         + [
             f"{name}: {text}"
@@ -77,12 +77,3 @@ def fit_page(
             if text not in warnings
         ],
     )
-
-
-def _images(
-    result: FitResult, names: Sequence[str], pngs: Mapping[str, bytes] | None
-) -> dict[str, bytes]:
-    if pngs:
-        return {name: pngs[name] for name in names}
-    figures = fit_figures(result)
-    return {name: as_bytes(figures[name](), "png") for name in names}

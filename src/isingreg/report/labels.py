@@ -49,3 +49,8 @@ def in_sentence(result: FitResult) -> Callable[[str], str]:
         return text if is_proper else text[0].lower() + text[1:]
 
     return lowered
+
+
+def response_name(result: FitResult) -> Callable[[str], str]:
+    labels = result.info["response_labels"]
+    return lambda name: str(labels.get(name, name))

@@ -9,9 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from isingreg.report import findings
 from isingreg.report.evidence_tables import placebo_table, ranked
-from isingreg.report.labels import in_sentence
+from isingreg.report.findings import Findings
 from isingreg.report.paper import accounted_for, table_three
 from isingreg.report.simulation_tables import interval_rows, simulation_tables
 from isingreg.report.tables import Table, interval, plain_table
@@ -91,7 +90,10 @@ def overview(folder: Path, contents: Contents) -> dict[str, Any]:
         "scorecard": (
             plain_table("Each table and figure of the paper.", scorecard) if rows else None
         ),
-        "studies": {name: findings.headline(fit) for name, fit in results.items()},
+        "studies": {
+            name: _verdict(folder / name, fit, contents.studies[name])
+            for name, fit in results.items()
+        },
         "series": {
             name: (folder / name / "findings.md").read_text(encoding="utf-8")
             for name in contents.series
@@ -101,6 +103,11 @@ def overview(folder: Path, contents: Contents) -> dict[str, Any]:
         "figures": figures,
         "further_tables": FURTHER_TABLES,
     }
+
+
+def _verdict(folder: Path, result: FitResult, entry: Mapping[str, Any]) -> str:
+    others = {name: read_result(folder / "comparisons" / name) for name in entry["comparisons"]}
+    return Findings(result, others).verdict()
 
 
 def _same_terms(table: Table) -> bool:
@@ -132,7 +139,7 @@ def _senate_verdict(table: Table, result: FitResult) -> str:
     holding = [
         term for term in evidence.index[evidence["holds"]] if table.data["estimate"].get(term)
     ]
-    survivors = findings.in_words(list(map(in_sentence(result), holding))) or "none"
+    survivors = Findings(result).named(holding) or "none"
     return (
         f"The Senate fit keeps {terms}, with estimates within {largest:.3f} of Table 3. Of these,"
         f" the evidence supports {survivors}."

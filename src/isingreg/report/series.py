@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from isingreg.model.inference.rivals import LEVEL
+from isingreg.report.evidence_tables import with_verdicts
 from isingreg.report.figures.series import YEARS_APART
 from isingreg.report.tables import Table, interval, number
 from isingreg.report.templating import render
 
-LEVEL = 0.05
 ENDS = 5  # Congresses averaged at each end of a long series
 BASELINES = ("baseline", "(baseline)")
 
@@ -35,9 +36,8 @@ class Series:
 
     def by_term(self) -> dict[str, pd.DataFrame]:
         """Each term's rows by year, under its label. The baseline comes last."""
-        table = self.table()
+        table = with_verdicts(self.table())
         table["year"] = [self.facts[congress]["year"] for congress in table["congress"]]
-        table["holds"] = table["adjusted_p_value"] < LEVEL
         table["tested"] = [term.partition(":")[0] not in BASELINES for term in table["term"]]
         labels = {term: text for one in self.facts.values() for term, text in one["labels"].items()}
         groups = table.sort_values("tested", ascending=False, kind="stable").groupby(

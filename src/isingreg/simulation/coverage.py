@@ -41,7 +41,9 @@ def _weigh(trial: Trial, rng: np.random.Generator) -> Iterator[Record]:
         "plain_coverage": np.abs(plain_misses) <= Z_95 * standard_errors(plain.full)[scored],
     }
     shared |= {
-        "headline": float(np.any(judge(with_baseline, evidence, None, rng.spawn(1)[0]).overall < LEVEL)),
+        "headline": float(
+            np.any(judge(with_baseline, evidence, None, rng.spawn(1)[0]).overall < LEVEL)
+        ),
         "reversal_notice": float(looks_reversed(plain.full).any()),
     }
     for k, kind in enumerate(KINDS):

@@ -66,7 +66,9 @@ SCENARIOS: dict[str, dict[str, Scenario]] = {
 }
 
 
-def count_false_pairs(experiment: str, n: int, p: int, rng: np.random.Generator) -> Iterator[Record]:
+def count_false_pairs(
+    experiment: str, n: int, p: int, rng: np.random.Generator
+) -> Iterator[Record]:
     """The one term is a random category, which has no effect."""
     for variant, (ties, design, offset) in SCENARIOS[experiment].items():
         upper, rows = ties(p, rng), design(n, p, rng)

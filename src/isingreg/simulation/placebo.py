@@ -7,13 +7,13 @@ import pandas as pd
 
 from isingreg.analysis import FitOptions, regress_study
 from isingreg.messages import collect_notices
+from isingreg.model.arrays import Floats
 from isingreg.model.fitting.design import Resources
 from isingreg.model.fitting.fit import fit
 from isingreg.model.inference.evidence import fit_with_baseline, weigh_evidence
-from isingreg.model.inference.sandwich import Z_95, standard_errors
-from isingreg.model.arrays import Floats
-from isingreg.model.regression import Regression
 from isingreg.model.inference.rivals import LEVEL, commonness, commonness_p
+from isingreg.model.inference.sandwich import Z_95, standard_errors
+from isingreg.model.regression import Regression
 from isingreg.model.threads import serial_blas
 from isingreg.simulation.misfit import KINDS, random_similarity, similarity_of
 from isingreg.store.similarities import Similarities

@@ -14,6 +14,8 @@ MARKERS = {
     "fit.json": {"format_version", "log_pl", "settings"},
     "data/study.json": {"format_version", "kinds", "relations"},
 }
+# What every release has written into its pages, and a user would not.
+PAGE = (b"default-src 'none'; img-src data:", b"doi:10.5705/ss.202024.0021")
 
 
 def refuse_harm(
@@ -46,6 +48,11 @@ def refuse_harm(
 
 def is_ours(folder: Path) -> bool:
     return any(_has_keys(folder / name, keys) for name, keys in MARKERS.items())
+
+
+def is_our_page(path: Path) -> bool:
+    content = path.read_bytes() if path.is_file() and not path.is_symlink() else b""
+    return all(mark in content for mark in PAGE)
 
 
 def has_name(relative: Path, names: Iterable[str]) -> bool:

@@ -44,6 +44,14 @@ class FitResult:
     evidence: pd.DataFrame  # by term; it may have no rows
     network: pd.DataFrame  # its pairs, the clearest first; empty if it was left out
 
+    @property
+    def has_similarities(self) -> bool:
+        return bool(set(self.info["kinds"].values()) - {"baseline", "twin"})
+
+    @property
+    def is_grouped(self) -> bool:
+        return "groups" in self.info["settings"]["use"]
+
 
 @contextmanager
 def staged_result(

@@ -109,7 +109,9 @@ class Design:
     @property
     def filled(self) -> Bools:
         """(n, p): each row's first copy."""
-        return self.patterns.values[self.pattern[np.searchsorted(self.origin, np.arange(self.n_rows))]]
+        return self.patterns.values[
+            self.pattern[np.searchsorted(self.origin, np.arange(self.n_rows))]
+        ]
 
     @property
     def workers(self) -> Workers:

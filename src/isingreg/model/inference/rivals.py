@@ -67,7 +67,9 @@ def commonness_p(fitted: Fit, signs: Floats, rng: np.random.Generator) -> Floats
         again = weigh_evidence(fit(wider, Settings(penalty=None, resources=design.resources), rng))
     except (Unavailable, np.linalg.LinAlgError):
         return np.full(data.n_terms, np.nan)
-    estimate, p_value = (x[:, : len(data.matrices)].ravel() for x in (again.estimate, again.p_value))
+    estimate, p_value = (
+        x[:, : len(data.matrices)].ravel() for x in (again.estimate, again.p_value)
+    )
     return np.where(estimate * signs < 0, 1.0, p_value)
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from isingreg.model.arrays import Floats
-from isingreg.model.network.objective import Freedom
 from isingreg.model.network.curvature import Preconditioner, RoughHessian
+from isingreg.model.network.objective import Freedom
 
 MEMORY = 6
 MOST_STEPS, MOST_HALVINGS = 2000, 20
@@ -87,9 +87,7 @@ def _within_orthant(ties: Floats, gradient: Floats, lam: float) -> tuple[Floats,
     return slope, orthant
 
 
-def _direction(
-    slope: Floats, moves: Sequence[Move], precondition: Preconditioner
-) -> Floats:
+def _direction(slope: Floats, moves: Sequence[Move], precondition: Preconditioner) -> Floats:
     rest, shares = -slope, []
     for step, change, product in reversed(moves):
         shares.append(float(np.vdot(step, rest)) / product)

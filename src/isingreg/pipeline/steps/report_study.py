@@ -1,11 +1,12 @@
 import pandas as pd
 
+from isingreg.messages import collect_notices
 from isingreg.pipeline.job import Job
 from isingreg.report.evidence_tables import evidence_table
 from isingreg.report.figures.canvas import save
 from isingreg.report.figures.data import responses_figure, similarities_figure
 from isingreg.report.figures.fit import fit_figures
-from isingreg.report.fit_page import fit_page
+from isingreg.report.fit_page import Extras, fit_page
 from isingreg.report.fit_tables import coefficient_table, comparison_table, description_table
 from isingreg.store.atomic import write_text
 from isingreg.store.layout import FIGURE_FORMATS, STUDY_FIGURES
@@ -13,6 +14,7 @@ from isingreg.store.plain import write_json
 from isingreg.store.results import FitResult, read_result
 from isingreg.store.similarities import read_similarities
 from isingreg.store.study import read_study
+from isingreg.studies.terms import build_similarities
 
 
 def run(job: Job) -> None:
@@ -23,11 +25,12 @@ def run(job: Job) -> None:
     comparisons = {
         path.parent.name: read_result(path.parent) for path in job.input_list("comparisons")
     }
+    with collect_notices(quiet=True):  # again, since the stored ones lack their levels
+        matrices = build_similarities(study, folder.name).matrices
     unasked = [term for term in study.on_request if term not in similarities.matrices]
     study.attributes = study.attributes.drop(columns=unasked, errors="ignore")
 
-    parties = study.attributes["party"] if job.settings["roll_calls"] else None
-    figures = fit_figures(result, parties) | {
+    figures = fit_figures(result, matrices) | {
         "similarities": lambda: similarities_figure(similarities.matrices, study.responses),
         "responses": lambda: responses_figure(study.responses),
     }
@@ -41,7 +44,8 @@ def run(job: Job) -> None:
     coefficient_table(result).write(*job.output_list("table"))
     comparison_table({"main": result} | comparisons).write(*job.output_list("comparison"))
     title = f"Similarity regression of {folder.name}"
-    write_text(job.output("page"), fit_page(title, result, comparisons, description, parties, pngs))
+    extras = Extras(comparisons, description, study.cleaning, pngs)
+    write_text(job.output("page"), fit_page(title, result, matrices, extras))
     if "table3" in job.outputs:
         _reproduce_senate(job, result, similarities.matrices, study.attributes)
 

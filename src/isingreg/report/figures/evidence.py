@@ -22,13 +22,13 @@ from isingreg.report.figures.canvas import (
 MOST_TERMS = 30
 MOST_PANELS = 12  # for each moderator
 PANELS_PER_ROW = 4
-STYLES = ((True, BLUE, BLUE, "Clear (adjusted p < 0.05)"), (False, GRAY, "white", "Not clear"))
+STYLES = ((True, BLUE, BLUE, "Clear"), (False, GRAY, "white", "Not clear"))
 
 
 def evidence_figure(terms: pd.DataFrame) -> Figure:
     """`terms` are ranked and labeled."""
     if terms.empty:
-        return nothing_but("These data allow no evidence table.")
+        return nothing_but("There is no similarity, or the data allow no evidence table.")
     shown = terms[terms["holds"].rank(method="first", ascending=False) <= MOST_TERMS]
     left = label_width(shown.index)
     ax = new_axes(4.8 + left, 1.2 + 0.29 * len(shown), left)
@@ -43,7 +43,7 @@ def evidence_figure(terms: pd.DataFrame) -> Figure:
             rows["standardized"], places[chosen], "o", color=color, markerfacecolor=fill, label=name
         )
     for place in places[~finite]:
-        ax.text(0, place, " infinite", va="center", color=GRAY)
+        ax.text(0, place, " predicts perfectly", va="center", color=GRAY)
     ax.axvline(0, color="black", linewidth=0.7, zorder=0)
     ax.set_yticks(places, list(map(label, shown.index)), fontsize=10)
     for text, holds in zip(ax.get_yticklabels(), shown["holds"], strict=True):

@@ -1,17 +1,20 @@
 """The figures of one fit, by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from isingreg.report.evidence_tables import parts_of, ranked
+from isingreg.report.evidence_tables import parts_of, plain_terms, ranked
 from isingreg.report.figures import estimates, fit_checks
-from isingreg.report.figures.canvas import figure_of, label_width, new_axes
+from isingreg.report.figures.canvas import figure_of, label_width, new_axes, nothing_but
 from isingreg.report.figures.evidence import evidence_figure, moderation_figure
-from isingreg.report.figures.network import network_figure
-from isingreg.report.labels import readable
+from isingreg.report.figures.network import draw_network
+from isingreg.report.figures.shares import MOST_PANELS, draw_shares, ties_figure
+from isingreg.report.labels import readable, response_name
+from isingreg.report.network_tables import shown_gains
 from isingreg.store.results import FitResult
 
 
@@ -25,13 +28,46 @@ def _by_lambda(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[:, 1:].set_axis(table.iloc[:, 0])
 
 
+def strongest_category(
+    terms: Iterable[str], matrices: Mapping[str, pd.DataFrame]
+) -> tuple[str, dict[str, str]] | None:
+    """The column and each response's level, of the first of these terms that has levels."""
+    origins = (matrices[term].attrs for term in terms if term in matrices)
+    return next(((x["column"], x["levels"]) for x in origins if "levels" in x), None)
+
+
+def _network(result: FitResult, matrices: Mapping[str, pd.DataFrame]) -> Figure:
+    if result.network.empty:
+        return nothing_but("The network was left out.")
+    name = response_name(result)
+    pairs = result.network.assign(**{x: result.network[x].map(name) for x in ("first", "second")})
+    if category := strongest_category(plain_terms(result).index, matrices):
+        column, levels = category
+        category = readable(result)(column), {name(x): level for x, level in levels.items()}
+    return figure_of(draw_network(Figure((7.5, 7.2)).add_axes((0, 0.13, 1, 0.87)), pairs, category))
+
+
+def _ties(result: FitResult, matrices: Mapping[str, pd.DataFrame]) -> Figure:
+    pairs, terms, name = result.network.dropna(), plain_terms(result), readable(result)
+
+    def of_pairs(matrix: pd.DataFrame) -> np.ndarray:
+        names = matrix.index.astype(str)
+        first, second = (names.get_indexer(pairs[x].astype(str)) for x in ("first", "second"))
+        return matrix.to_numpy()[first, second]
+
+    shown = terms[terms["holds"].rank(method="first", ascending=False) <= MOST_PANELS]
+    similarities = {name(term): of_pairs(matrices[term]) for term in shown.index}
+    return ties_figure(
+        pairs["interaction"], similarities, set(map(name, shown.index[shown["holds"]]))
+    )
+
+
 def fit_figures(
-    result: FitResult, parties: pd.Series | None = None
+    result: FitResult, matrices: Mapping[str, pd.DataFrame]
 ) -> dict[str, Callable[[], Figure]]:
-    """Each is drawn only when it is called. `parties` gives each legislator's."""
+    """Each is drawn only when it is called."""
     name, details, chosen = readable(result), result.details, result.info["lambda"]
     summary, evidence = result.coefficients.rename(index=name), ranked(result)
-    plain_terms = evidence[~evidence["is_twin"] & ~evidence["is_baseline"]]
     legend = 0.3 + 0.75 * label_width(summary.index)  # in small type
 
     def moderation() -> Figure:
@@ -47,10 +83,14 @@ def fit_figures(
         return lambda: figure_of(draw(new_axes(), *data))
 
     return {
-        "evidence": lambda: evidence_figure(plain_terms.rename(index=name)),
+        "evidence": lambda: evidence_figure(plain_terms(result).rename(index=name)),
+        "shares": lambda: figure_of(
+            draw_shares(new_axes(7.2, 1.3, left=0.25, right=0.25), shown_gains(result))
+        ),
+        "ties": lambda: _ties(result, matrices),
         "moderation": moderation,
         "forest": lambda: figure_of(estimates.draw_forest(forest_axes(summary), summary)),
-        "network": lambda: network_figure(details["strongest_pairs"], parties=parties),
+        "network": lambda: _network(result, matrices),
         "path": lambda: figure_of(
             estimates.draw_path(
                 new_axes(4.4 + legend, right=legend),

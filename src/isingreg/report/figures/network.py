@@ -1,119 +1,154 @@
-"""The interaction network, on a circle so that no label can cover another."""
+"""The network: responses that attract each other lie close, and the clear pairs are marked."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from isingreg.model.arrays import Floats
+from isingreg.model.inference.rivals import LEVEL
 from isingreg.report.figures.canvas import (
     BLUE,
+    GRAY,
     GREEN,
+    ORANGE,
     PARTY_COLORS,
     PURPLE,
+    SKY,
     VERMILION,
     label,
     label_width,
-    nothing_but,
+    say_instead,
 )
 
 MOST_NODES = 120
-INK = 60  # full-strength lines that the circle can hold; with more, all get thinner
-BEND = 0.45  # how far out a chord's control point lies, relative to its middle
+LINES_PER_NODE = 3
+MOST_CLEAR_LINES = 600
+LEVEL_COLORS = (BLUE, VERMILION, GREEN, ORANGE, SKY, "#000000")
+POSITIVE, NEGATIVE = "#333333", PURPLE
+STEPS = 120
 
 
-def on_circle(count: int) -> Floats:
-    """Clockwise from the top."""
-    angles = np.pi / 2 - 2 * np.pi * (np.arange(count) + 0.5) / count
-    return np.column_stack([np.cos(angles), np.sin(angles)])
-
-
-def chords(starts: Floats, ends: Floats) -> list[Floats]:
-    """Curves bent toward the center, so that those between neighbors show too."""
-    t = np.linspace(0, 1, 12)[:, None]
-    starts, ends = starts[:, None], ends[:, None]
-    return list((1 - t) ** 2 * starts + t * (1 - t) * BEND * (starts + ends) + t**2 * ends)
-
-
-def network_figure(
-    pairs: pd.DataFrame,
-    most_pairs: int | None = None,
-    most_nodes: int = MOST_NODES,
-    parties: pd.Series | None = None,
-) -> Figure:
-    """`pairs` has first, second and interaction, the strongest first."""
+def draw_network(
+    ax: Axes, pairs: pd.DataFrame, category: tuple[str, Mapping[str, str]] | None = None
+) -> Axes:
+    """`pairs` are as in `Network.pairs`. `category` is a name, and each response's level."""
+    pairs = pairs[pairs["z"].notna()].astype({"first": str, "second": str})
     if pairs.empty:
-        return nothing_but("No term was selected, so there are no interactions.")
-    figure = Figure((7, 7))
-    ax = figure.add_axes((0, 0, 1, 1))
-    names = pd.Index(pd.unique(pairs[["first", "second"]].to_numpy().ravel())[:most_nodes])
-    pairs = pairs[pairs["first"].isin(names) & pairs["second"].isin(names)]
-    names = names[_seating(names, pairs)]
-    colors = ["#222222"] * len(names)
-    if parties is not None:
-        colors = [PARTY_COLORS.get(party, GREEN) for party in parties[names]]
-        keys = dict(sorted(zip(parties[names], colors, strict=True)))
-        handles = [Line2D([], [], color=color, marker="o", linestyle="") for color in keys.values()]
-        ax.legend(handles, list(map(label, keys)), loc="upper left", frameon=False, fontsize=9)
-    # Where the parties have the colors, the lines do without.
-    lines = (BLUE, VERMILION) if parties is None else ("#444444", PURPLE)
-    _draw(ax, names, pairs.iloc[:most_pairs][::-1], colors, lines)
-    return figure
+        return say_instead(ax, "There is no pair to draw.")
+    pairs = pairs.assign(is_clear=pairs["q_value"] < LEVEL, size=pairs["interaction"].abs())
+    pairs = pairs.sort_values(["is_clear", "size"], ascending=False, kind="stable")
+    names = pd.Index(pd.unique(pairs[["first", "second"]].to_numpy().ravel())[:MOST_NODES])
+    pairs = pairs.assign(a=names.get_indexer(pairs["first"]), b=names.get_indexer(pairs["second"]))
+    pairs = pairs[(pairs["a"] >= 0) & (pairs["b"] >= 0)]
+    # An unclear pair is worth a line only where it stands out from the general run.
+    usual = pairs["size"].median()
+    pairs = pairs[pairs["is_clear"] | (pairs["size"] > 1.05 * usual + 1e-3)]
+    count = max(LINES_PER_NODE * len(names), min(pairs["is_clear"].sum(), MOST_CLEAR_LINES))
+    pairs = pairs.head(count)
 
-
-def _seating(names: pd.Index, pairs: pd.DataFrame) -> np.ndarray:
-    """Responses that attract each other sit together: the order of the Laplacian's second
-    eigenvector.
-    """
-    affinity = np.zeros((len(names), len(names)))
-    affinity[names.get_indexer(pairs["first"]), names.get_indexer(pairs["second"])] = pairs[
-        "interaction"
-    ].clip(lower=0)
-    affinity += affinity.T + 1e-3 * affinity.max()
-    vector = np.linalg.eigh(np.diag(affinity.sum(axis=1)) - affinity).eigenvectors[:, 1]
-    return np.argsort((vector * np.copysign(1, vector[0])).round(9), kind="stable")
-
-
-def _draw(
-    ax: Axes, names: pd.Index, pairs: pd.DataFrame, node_colors: list[str], lines: tuple[str, str]
-) -> None:
-    places = on_circle(len(names))
-    strength = (pairs["interaction"].abs() / pairs["interaction"].abs().max()).to_numpy()
-    colors = to_rgba_array(list(np.where(pairs["interaction"] > 0, *lines)))
-    colors[:, 3] = 0.9 * strength ** (0.8 if len(pairs) > 1000 else 0.4)
-    curves = chords(
-        places[names.get_indexer(pairs["first"])], places[names.get_indexer(pairs["second"])]
-    )
-    ax.add_collection(
-        LineCollection(
-            curves,
-            colors=colors,
-            linewidths=0.3 + 1.8 * strength * min(1, INK / np.sum(strength**2)),
-            rasterized=len(pairs) > 1000,
-        )
-    )
-    ax.scatter(places[:, 0], places[:, 1], 12, node_colors, linewidths=0, zorder=3)
-
-    labels = [label(name) for name in names]
-    size = min(9.0, 620 / len(names))
-    for text, (x, y), color in zip(labels, places, node_colors, strict=True):
-        angle = np.degrees(np.arctan2(y, x)) + (180 if x < 0 else 0)
-        side = "right" if x < 0 else "left"
-        ax.text(
-            1.03 * x,
-            1.03 * y,
-            text,
-            rotation=angle,
-            rotation_mode="anchor",
-            ha=side,
-            va="center",
-            fontsize=size,
-            color=color,
-        )
-    label_share = min(size * (label_width(names) - 0.3) / 36, 0.6)
-    reach = 1.08 / (1 - label_share)
-    ax.set(xlim=(-reach, reach), ylim=(-reach, reach))
+    places = _places(len(names), pairs)
+    keys = _draw_lines(ax, places, pairs[::-1])
+    colors, level_keys = _colors(names, category)
+    size = 70 if len(names) < 50 else 40
+    ax.scatter(*places.T, size, colors, edgecolors="white", linewidths=0.6, zorder=3)
+    ax.set(xlim=(-1.3, 1.3), ylim=(-1.1, 1.1))
     ax.set_axis_off()
+    _label(ax, names, places)
+    if keys := keys | level_keys:
+        columns = 2 if label_width(keys) > 1.9 else 3
+        ax.legend(
+            keys.values(),
+            keys,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
+            borderaxespad=0,
+        )
+    return ax
+
+
+def _places(count: int, pairs: pd.DataFrame) -> Floats:
+    """Springs along the positive ties, and repulsion between all (Fruchterman and Reingold)."""
+    pull = np.zeros((count, count))
+    pull[pairs["a"], pairs["b"]] = pairs["interaction"].clip(lower=0)
+    pull += pull.T
+    pull /= max(pull.sum(axis=1).mean(), 1e-12)
+    laplacian = np.diag(pull.sum(axis=1)) - pull
+    start = np.random.default_rng(0).normal(size=(count, 2))
+    places = np.linalg.solve(laplacian + 0.02 * np.eye(count), start)  # smooth along the ties
+    places = (places - places.mean(axis=0)) @ [1, 1j]
+    places /= np.abs(places).max()
+    for reach in np.geomspace(0.2, 0.005, STEPS):
+        apart = places[:, None] - places
+        distance = np.maximum(np.abs(apart), 1e-3)
+        push = (1 + 0.15 / distance) / (count * distance**2)
+        force = (apart * (push - 6 * pull * distance)).sum(axis=1) - places
+        places += force * np.minimum(0.3, reach / np.maximum(np.abs(force), 1e-12))
+    xy = np.column_stack([places.real, places.imag])
+    return 2 * (xy - xy.min(axis=0)) / np.maximum(np.ptp(xy, axis=0), 1e-12) - 1
+
+
+def _draw_lines(ax: Axes, places: Floats, pairs: pd.DataFrame) -> dict[str, Line2D]:
+    """Gives the legend's entries."""
+    keys = {}
+    for (is_clear, together), part in pairs.groupby(["is_clear", pairs["interaction"] > 0]):
+        color = to_rgba_array(POSITIVE if together else NEGATIVE, 0.85 if is_clear else 0.3)[0]
+        style = "solid" if is_clear else "dashed"
+        widths = 0.4 + (2.2 if is_clear else 1.2) * part["size"] / pairs["size"].max()
+        ends = list(places[part[["a", "b"]].to_numpy()])
+        ax.add_collection(LineCollection(ends, colors=[color], linewidths=widths, linestyles=style))
+        name = f"{'Together' if together else 'Apart'}, {'clear' if is_clear else 'not clear'}"
+        keys[name] = Line2D([], [], color=color, linestyle=style)
+    return dict(reversed(keys.items()))
+
+
+def _colors(
+    names: pd.Index, category: tuple[str, Mapping[str, str]] | None
+) -> tuple[list[str], dict[str, Line2D]]:
+    """The nodes' colors, and the legend's entries. The commonest levels have a color each."""
+    if category is None:
+        return [BLUE] * len(names), {}
+    title, levels = category[0], pd.Series(category[1]).reindex(names)
+    common = levels.value_counts().index[: len(LEVEL_COLORS)]
+    ordered = sorted(common, key=lambda x: [*PARTY_COLORS, x].index(x))
+    palette = dict(zip(ordered, LEVEL_COLORS, strict=False))
+    colors = [palette.get(level, GRAY) for level in levels]
+    palette |= {"other or unknown": GRAY} if GRAY in colors else {}
+    return colors, {
+        f"{label(title)}: {label(level)}": Line2D([], [], color=color, marker="o", linestyle="")
+        for level, color in palette.items()
+    }
+
+
+def _label(ax: Axes, names: pd.Index, places: Floats) -> None:
+    """Each name goes on the first side where it covers no node or name, or else is left out."""
+    size = 9 if len(names) <= 40 else 7
+    inches = ax.transData.transform(places) / ax.figure.dpi
+    low, high = ax.bbox.get_points() / ax.figure.dpi
+    centers, halves = list(inches), [np.full(2, 0.04)] * len(names)
+    for name, place, node in zip(names, places, inches, strict=True):
+        half = np.array([(label_width([name]) - 0.3) * size / 19, size / 140])
+        for side in ((0, 1), (0, -1), (1, 0), (-1, 0)):
+            center = node + (offset := side * (half + 0.06))
+            covers = (np.abs(center - centers) < half + halves).all(axis=1).any()
+            if not covers and (low < center - half).all() and (center + half < high).all():
+                centers.append(center)
+                halves.append(half)
+                ax.annotate(
+                    label(name),
+                    place,
+                    72 * offset,
+                    textcoords="offset points",
+                    ha="center",
+                    va="center",
+                    fontsize=size,
+                    bbox={"color": "white", "alpha": 0.7, "pad": 0, "linewidth": 0},
+                )
+                break

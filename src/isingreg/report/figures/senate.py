@@ -9,14 +9,15 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from isingreg.model.arrays import Floats
 from isingreg.report.figures.canvas import BLUE, GREEN, VERMILION
-from isingreg.report.figures.network import chords, on_circle
 
 SENATORS = 20
 PANELS = {"state": "State", "party": "Party", "twitter_follow": "Twitter follower-followee"}
 PARTIES = {"Democratic": (BLUE, "o"), "Republican": (VERMILION, "s"), "Independent": (GREEN, "D")}
 EDGE, CROSSING_EDGE = "#606060", "#E0002B"
 POINTS_PER_UNIT = 3.2
+BEND = 0.45  # how far out a chord's control point lies, relative to its middle
 
 
 class FigureOne(NamedTuple):
@@ -107,3 +108,16 @@ def _draw(
         ax.text(x, y, state, color="white", fontsize=9, fontweight="bold", ha="center", va="center")
     ax.set(xlim=(-1.13, 1.13), ylim=(-1.13, 1.13), aspect="equal", title=title)
     ax.set_axis_off()
+
+
+def on_circle(count: int) -> Floats:
+    """Clockwise from the top."""
+    angles = np.pi / 2 - 2 * np.pi * (np.arange(count) + 0.5) / count
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def chords(starts: Floats, ends: Floats) -> list[Floats]:
+    """Curves bent toward the center, so that those between neighbors show too."""
+    t = np.linspace(0, 1, 12)[:, None]
+    starts, ends = starts[:, None], ends[:, None]
+    return list((1 - t) ** 2 * starts + t * (1 - t) * BEND * (starts + ends) + t**2 * ends)

@@ -15,7 +15,7 @@ YEARS_APART = 2
 DOT: dict[str, Any] = {"marker": "o", "markersize": 4, "linestyle": ""}
 
 
-def series_figure(by_term: Mapping[str, pd.DataFrame], level: float) -> Figure:
+def series_figure(by_term: Mapping[str, pd.DataFrame]) -> Figure:
     """Each table is by year, as `Series.by_term` gives it. The baseline is not drawn."""
     shown = {name: rows for name, rows in by_term.items() if rows["tested"].all()}
     figure = Figure((7.5, 0.7 + 1.8 * max(len(shown), 1)), layout="constrained")
@@ -31,7 +31,7 @@ def series_figure(by_term: Mapping[str, pd.DataFrame], level: float) -> Figure:
     axes[-1].set_xlabel("Year in which the Congress began")
     figure.supylabel("Estimate, in log odds per similar member", fontsize=10)
     keys = {
-        f"Adjusted p < {level}": Line2D([], [], color=BLUE, **DOT),
+        "Clear": Line2D([], [], color=BLUE, **DOT),
         "Not clear": Line2D([], [], color=BLUE, markerfacecolor="white", **DOT),
         "95% interval": Line2D([], [], color=BLUE, alpha=0.25, linewidth=5),
     }
