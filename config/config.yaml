@@ -68,6 +68,8 @@ simulation:
   seed: 2024
   batch_size: 250
   placebos: 6
+  placebos_on: []
+  held_out: {folds: 1, responses: 3}
   experiments:
     main: {replicates: 20, n: [50, 100, 200, 400], p: [10, 25, 50, 100, 200], K: [20]}
     terms: {replicates: 5, n: [200], p: [50], K: [10, 20, 40, 80, 200]}
@@ -86,5 +88,21 @@ simulation:
     gaps: {replicates: 4, n: [200], p: [30]}
     independent: {replicates: 10, n: [50, 200], p: [30]}
     moderators: {replicates: 4, n: [400], p: [20]}
+    effort: {replicates: 2, n: [200, 1000], p: [30]}
+    richness: {replicates: 2, n: [1000], p: [30]}
+    tree: {replicates: 2, n: [300], p: [40, 80]}
+    ranks: {replicates: 2, n: [300], p: [40]}
+    balanced: {replicates: 2, n: [300], p: [32]}
+    real: {replicates: 2, n: [200], p: [8, 12, 30]}
+    real_on_tree: {replicates: 2, n: [300], p: [40]}
+    effort_complicated: {replicates: 1, n: [200], p: [30]}
+    tree_complicated: {replicates: 1, n: [300], p: [40]}
+    real_complicated: {replicates: 1, n: [200], p: [30]}
+    real_on_tree_complicated: {replicates: 1, n: [300], p: [40]}
+    pairs: {replicates: 1, n: [200], p: [20]}
+    pairs_complicated: {replicates: 1, n: [200], p: [20]}
+    pairs_in_chain: {replicates: 1, n: [2000], p: [20]}
+    predict_sparse: {replicates: 1, n: [200], p: [20]}
+    predict_paper: {replicates: 1, n: [100], p: [10], K: [20]}
 
 reports: reports

@@ -11,6 +11,7 @@ series:
 
 simulation:
   placebos: 600
+  held_out: {folds: 5, responses: 100}
   experiments:
     main: {replicates: 1000}
     terms: {replicates: 100}
@@ -29,3 +30,19 @@ simulation:
     gaps: {replicates: 1000}
     independent: {replicates: 1000}
     moderators: {replicates: 500}
+    effort: {replicates: 500}
+    richness: {replicates: 500}
+    tree: {replicates: 500}
+    ranks: {replicates: 500}
+    balanced: {replicates: 500}
+    real: {replicates: 500}
+    real_on_tree: {replicates: 500}
+    effort_complicated: {replicates: 500}
+    tree_complicated: {replicates: 500}
+    real_complicated: {replicates: 200}
+    real_on_tree_complicated: {replicates: 200}
+    pairs: {replicates: 250}
+    pairs_complicated: {replicates: 250}
+    pairs_in_chain: {replicates: 150}
+    predict_sparse: {replicates: 30}
+    predict_paper: {replicates: 100}

@@ -118,5 +118,23 @@ def congress_of(wildcards):
     return congress_settings(config, wildcards.series, int(wildcards.congress))
 
 
+def unless_part_is_asked(_):
+    """A job for several experiments saves start-up time. Where only files of the simulation are
+    asked for, it lacks an input, so Snakemake turns to the rules for one experiment.
+    """
+    asked = [Path(target).parent.as_posix() for target in workflow.dag_settings.targets]
+    is_part = asked and all("results/simulation" in folder for folder in asked)
+    return ["results/simulation/not_asked_for"] if is_part else []
+
+
+def batches_of_experiment(wildcards):
+    return {wildcards.experiment: batches.batch_files(config["simulation"])[wildcards.experiment]}
+
+
+def summaries_behind_table(wildcards):
+    behind = [x for x in targets.experiments if wildcards.table in layout.table_names([x])]
+    return outputs.summary_files(behind)
+
+
 def simulation_seed(_):
     return {"seed": config["simulation"]["seed"]}

@@ -1,5 +1,6 @@
-# Its inputs depend on which sources this machine can reach.
+# Their inputs depend on which sources this machine can reach.
 localrules:
+    predict_held_out,
     summarize_placebos,
 
 
@@ -38,5 +39,29 @@ rule summarize_placebos:
         runtime=10,
     params:
         **step("summarize_placebos"),
+    shell:
+        RUN_STEP
+
+
+rule predict_held_out:
+    input:
+        studies=planned(
+            lambda _: [x for study in targets.held_out_studies() for x in cleaned(study).values()]
+        ),
+    output:
+        table=outputs.held_out_tables(),
+    log:
+        "results/logs/predict_held_out.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        **step(
+            "predict_held_out",
+            lambda _: simulation_seed(_) | {"plan": config["simulation"]["held_out"]},
+        ),
     shell:
         RUN_STEP

@@ -21,6 +21,8 @@ for bundle, files in batches.bundles(config["simulation"]).items():
     rule:
         name:
             f"simulate_bundle_{bundle}"
+        input:
+            unless_part_is_asked,
         output:
             batches=files,
         log:
@@ -41,6 +43,7 @@ for bundle, files in batches.bundles(config["simulation"]).items():
 rule summarize_simulation:
     input:
         planned(lambda _: targets.guard_simulation()),
+        unless_part_is_asked,
         **batches.batch_files(config["simulation"]),
     output:
         summaries=outputs.summary_files(targets.experiments),
@@ -60,6 +63,7 @@ rule summarize_simulation:
 
 rule report_simulation:
     input:
+        unless_part_is_asked,
         **rules.summarize_simulation.output,
     output:
         **main_experiment_reports(),
@@ -76,3 +80,39 @@ rule report_simulation:
         **step("report_simulation"),
     shell:
         RUN_STEP
+
+
+use rule summarize_simulation as summarize_experiment with:
+    input:
+        planned(lambda _: targets.guard_simulation()),
+        unpack(batches_of_experiment),
+    output:
+        summaries=outputs.summary_files(["{experiment}"]),
+    log:
+        "results/logs/summarize_experiment/{experiment}.log",
+    wildcard_constraints:
+        experiment=one_of(targets.experiments),
+
+
+use rule report_simulation as tabulate_experiments with:
+    input:
+        summaries=summaries_behind_table,
+    output:
+        tables=tables("results/simulation/tables/{table}"),
+    log:
+        "results/logs/tabulate_experiments/{table}.log",
+    wildcard_constraints:
+        table=one_of(layout.table_names(targets.experiments)),
+
+
+if "main" in targets.experiments:
+
+    use rule report_simulation as report_main_experiment with:
+        input:
+            summaries=outputs.summary_files(["main"]),
+        output:
+            **main_experiment_reports(),
+        log:
+            "results/logs/report_main_experiment.log",
+
+    ruleorder: report_simulation > report_main_experiment

@@ -36,11 +36,21 @@ properties:
       seed: {type: integer, minimum: 0}
       batch_size: {$ref: "#/$defs/positive"}
       placebos: {type: integer, minimum: 0}
+      placebos_on: {type: array, uniqueItems: true, items: {$ref: "#/$defs/name"}}
+      held_out:
+        type: [object, "null"]
+        additionalProperties: false
+        properties:
+          folds: {type: integer, minimum: 1, maximum: 5}
+          responses: {$ref: "#/$defs/positive"}
       experiments:
         type: object
         propertyNames:
           enum: [main, terms, baselines, blanks, groups, covariate, exact, constant, noise, relatives,
-                 factors, fewgroups, unequal, slopes, gaps, independent, moderators]
+                 factors, fewgroups, unequal, slopes, gaps, independent, moderators,
+                 effort, richness, tree, ranks, balanced, real, real_on_tree,
+                 effort_complicated, tree_complicated, real_complicated, real_on_tree_complicated,
+                 pairs, pairs_complicated, pairs_in_chain, predict_sparse, predict_paper]
         additionalProperties:
           type: [object, "null"]
           additionalProperties: false

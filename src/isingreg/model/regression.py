@@ -173,7 +173,8 @@ class Regression:
     @cached_property
     def network_fit(self) -> NetworkFit:
         data = self.inputs.data
-        require_memory_for_network(*data.responses.shape, data.n_terms, 1 + len(data.moderators))
+        n, p = data.responses.shape
+        require_memory_for_network(n, p, data.n_terms, 1 + len(data.moderators))
         with serial_blas():
             return fit_network(data, self.fit.design.filled, self._rng(_NETWORK))
 

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from itertools import product
 from typing import Any, NamedTuple
 
+from isingreg.store.layout import SHARED_TABLES
+
 PATTERN = "results/simulation/batches/{experiment}/n{n}_p{p}_K{K}/{first}-{last}.csv"
 PLACEBO_PATTERN = "results/simulation/placebos/{study}/{first}-{last}.csv"
 _FIELDS = re.compile(r"(\w+)/n(\d+)_p(\d+)_K(\d+)/(\d+)-(\d+)\.csv$")
@@ -22,11 +24,17 @@ CHECKED_CELLS = (
     ("noise", 200, 30, 3),
     ("gaps", 200, 30, 3),
     ("moderators", 400, 20, 3),
+    ("effort", 200, 30, 3),
+    ("tree", 300, 40, 3),
+    ("pairs", 200, 20, 3),
 )
 CHECKED_REPLICATES = 3
 OWN_TERMS = [3]  # the K of an experiment that takes none
 OVERHEAD = 6_000_000  # of a replicate, in the units of `work`
-SLOWER = {"baselines": 5, "blanks": 3, "gaps": 3, "slopes": 3, "moderators": 5}  # times the others
+# Times the others.
+SLOWER = {"baselines": 5, "blanks": 3, "gaps": 3, "slopes": 3, "moderators": 5} | dict.fromkeys(
+    (*SHARED_TABLES["pairs"], *SHARED_TABLES["prediction"], *SHARED_TABLES["rivals"][-4:]), 10
+)
 
 
 class Batch(NamedTuple):

@@ -68,8 +68,9 @@ def _simulation(merged: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     if all(name in named and name not in experiments for name in CORE_EXPERIMENTS):
         experiments = {name: plan for name, plan in experiments.items() if name in named}
         merged = merged | {"placebos": own.get("placebos", 0)}
+        merged["held_out"] = merged["held_out"] if "held_out" in own else None
     for name, plan in experiments.items():
-        if "K" in plan and name not in CORE_EXPERIMENTS:
+        if "K" in plan and name not in (*CORE_EXPERIMENTS, "predict_paper"):
             raise _refusal(f"simulation.experiments.{name}", "it has terms of its own. Remove K.")
     return merged | {"experiments": experiments}
 
@@ -126,6 +127,10 @@ def _check_names_and_ranges(config: dict[str, Any]) -> None:
         for name in config[kind]:
             if name.lower() in RESERVED_NAMES:
                 raise _refusal(kind, f"it cannot be named '{name}'. Rename it.")
+    for name in config["simulation"]["placebos_on"]:
+        if name not in config["studies"]:
+            hint = near_matches(name, config["studies"])
+            raise _refusal("simulation.placebos_on", f"'{name}' is not a study{hint}.")
     for name, series in config["series"].items():
         first, last = series["congresses"]
         if name in config["studies"]:

@@ -77,6 +77,10 @@ def placebo_tables() -> list[str]:
     return _each("simulation/tables", ["placebos"], TABLE_FORMATS)
 
 
+def held_out_tables() -> list[str]:
+    return _each("simulation/tables", ["held_out"], TABLE_FORMATS)
+
+
 def placebo_files() -> list[str]:
     return [PLACEBO_SUMMARY, *placebo_tables()]
 

@@ -60,6 +60,7 @@ class Targets:
 
     def guard_simulation(self) -> list[str]:
         written = [*self.simulation(), *outputs.placebo_files(), *outputs.REPLICATE_FILES]
+        written += outputs.held_out_tables()
         ownership.guard_simulation(written)
         return []
 
@@ -67,14 +68,21 @@ class Targets:
         self.guard_simulation()
         count, size = (self.config["simulation"][key] for key in ("placebos", "batch_size"))
         if not (files := batches.placebo_files(self._with_placebos(self.skipped), count, size)):
-            raise InputError("Placebos need a built-in study, and simulation.placebos above 0.")
+            raise InputError("Placebos need a study to run on, and simulation.placebos above 0.")
         return files
+
+    def held_out_studies(self) -> list[str]:
+        self.guard_simulation()
+        if not (studies := self._with_held_out()):
+            raise InputError("Held-out rows need a built-in study, and simulation.held_out.")
+        return studies
 
     def everything(self) -> list[str]:
         ownership.guard_index()
         made = self.contents()
         files = [x for study in made["studies"].items() for x in outputs.study_files(*study)]
-        return files + self.simulation() + outputs.placebo_files() * made["placebos"]
+        files += outputs.placebo_files() * made["placebos"]
+        return files + self.simulation() + outputs.held_out_tables() * made["held_out"]
 
     def published(self) -> list[str]:
         files = [*self.everything(), outputs.FIRST_REPLICATES]
@@ -106,6 +114,7 @@ class Targets:
             "experiments": self.experiments,
             "skipped": self.skipped,
             "placebos": bool(self._with_placebos(self.skipped)),
+            "held_out": bool(self._with_held_out()),
         }
 
     def published_contents(self) -> dict[str, Any]:
@@ -167,10 +176,18 @@ class Targets:
     def announce_skipped_again(self) -> None:
         _warn(self._announced)
 
-    def _with_placebos(self, skipped: Container[str] = ()) -> list[str]:
+    def _built_in(self) -> list[str]:
         sources = {name: entry["source"] for name, entry in self.studies.items()}
-        built_in = [name for name, source in BUILT_IN.items() if sources.get(name) == source]
-        return [x for x in built_in if x not in skipped and self.config["simulation"]["placebos"]]
+        return [name for name, source in BUILT_IN.items() if sources.get(name) == source]
+
+    def _with_placebos(self, skipped: Container[str] = ()) -> list[str]:
+        simulation = self.config["simulation"]
+        studies = dict.fromkeys([*self._built_in(), *simulation["placebos_on"]])
+        return [x for x in studies if x not in skipped and simulation["placebos"]]
+
+    def _with_held_out(self) -> list[str]:
+        wanted = self._built_in() if self.config["simulation"]["held_out"] else []
+        return [x for x in wanted if x not in self.skipped]
 
     def _announce(self, lines: Iterable[str]) -> None:
         _warn(new := list(lines))

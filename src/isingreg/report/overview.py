@@ -14,6 +14,7 @@ from isingreg.report.findings import Findings
 from isingreg.report.paper import accounted_for, table_three
 from isingreg.report.simulation_tables import interval_rows, simulation_tables
 from isingreg.report.tables import Table, interval, plain_table
+from isingreg.report.trial_tables import held_out_table
 from isingreg.store.plain import read_csv, read_json
 from isingreg.store.results import FitResult, read_result
 
@@ -45,6 +46,7 @@ class Contents:
     experiments: list[str]
     skipped: Mapping[str, str]  # why, by study
     placebos: bool = False
+    held_out: bool = False
     series: list[str] = field(default_factory=list)
 
 
@@ -74,6 +76,8 @@ def overview(folder: Path, contents: Contents) -> dict[str, Any]:
     if contents.placebos:
         tables["placebos"] = placebo_table(read_csv(folder / "simulation/placebos.csv"))
         verdicts.append(_placebo_verdict(tables["placebos"].data))
+    if contents.held_out:
+        tables["held_out"] = held_out_table(read_csv(folder / "simulation/tables/held_out.csv"))
     if "main" in summaries:
         compared = accounted_for(summaries["main"])
         verdicts += _simulation_verdicts(compared, summaries["main"])
@@ -120,11 +124,14 @@ def _range(shares: pd.Series) -> str:
 
 def _placebo_verdict(summary: pd.DataFrame) -> str:
     studies = summary[summary["kind"] == "all"]
+    common = summary[summary["kind"].str.startswith("all, ")]
     return (
         f"Of {studies['placebos'].max():,} random attributes added to each real study, the evidence"
         f" calls {_range(studies['evidence'])} significant. The paper's intervals call"
         f" {_range(studies['penalized'])}, and the unpenalized ones"
-        f" {_range(studies['unpenalized'])}."
+        f" {_range(studies['unpenalized'])}. One that merely follows commonness passes its own test"
+        f" {_range(common['evidence'])} of the time, and the test of commonness too"
+        f" {_range(common['past_rival'])}."
     )
 
 

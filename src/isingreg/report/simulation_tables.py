@@ -8,13 +8,20 @@ from isingreg.report.coverage_tables import coverage_table, moderator_table
 from isingreg.report.labels import QUANTITIES
 from isingreg.report.paper import accounted_for, cause_table, disagreement_table, with_published
 from isingreg.report.tables import Table, plain_table
+from isingreg.report.trial_tables import false_pairs_table, prediction_table, rivals_table
 from isingreg.simulation.summary import by_cross_validation
-from isingreg.store.layout import EVIDENCE_EXPERIMENTS
+from isingreg.store.layout import SHARED_TABLES
 
 INTERVALS = {
     ("both", "unregularized"): "unpenalized",
     ("paper", "regularized"): "paper's",
     ("default", "regularized"): "penalized, default",
+}
+SHARED = {
+    "evidence": coverage_table,
+    "rivals": rivals_table,
+    "pairs": false_pairs_table,
+    "prediction": prediction_table,
 }
 VARIANT_KEYS = ("p", "n", "variant", "estimator")
 # Caption, row keys and metrics.
@@ -154,8 +161,9 @@ def _main_tables(main: pd.DataFrame) -> dict[str, Table]:
 def simulation_tables(summaries: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
     """The tables that `layout.table_names` names for these experiments."""
     tables: dict[str, Table] = {}
-    if evidence := [summaries[name] for name in EVIDENCE_EXPERIMENTS if name in summaries]:
-        tables["evidence"] = coverage_table(pd.concat(evidence, ignore_index=True))
+    for table, make in SHARED.items():
+        if parts := [summaries[name] for name in SHARED_TABLES[table] if name in summaries]:
+            tables[table] = make(pd.concat(parts, ignore_index=True))
     if "moderators" in summaries:
         tables["moderators"] = moderator_table(summaries["moderators"])
     if "main" in summaries:

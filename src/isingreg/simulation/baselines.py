@@ -47,7 +47,7 @@ def nodewise_lasso(responses: Bools, penalty: float) -> tuple[Floats, Floats]:
 
 
 def nodewise_log_odds(train: Bools, test: Bools, scored: Ints, rng: np.random.Generator) -> Floats:
-    """(test rows, scored). Five folds choose one penalty for all, which beats one for each."""
+    """(test rows, scored). Five folds choose one penalty for all the responses."""
 
     def log_odds(fitted: Bools, new: Bools, penalty: float) -> Floats:
         means, columns = fitted.mean(axis=0), []

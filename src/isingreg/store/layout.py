@@ -46,22 +46,39 @@ MAIN_TABLES = (
     "tuning",
     "failures",
 )
-# These experiments have three terms of their own, and share the table "evidence".
-EVIDENCE_EXPERIMENTS = (
-    "exact",
-    "constant",
-    "noise",
-    "relatives",
-    "factors",
-    "fewgroups",
-    "unequal",
-    "slopes",
-    "gaps",
-    "independent",
-)
+# The tables that several experiments share. Any other has one under its own name.
+SHARED_TABLES = {
+    "evidence": (
+        "exact",
+        "constant",
+        "noise",
+        "relatives",
+        "factors",
+        "fewgroups",
+        "unequal",
+        "slopes",
+        "gaps",
+        "independent",
+    ),
+    "rivals": (
+        "effort",
+        "richness",
+        "tree",
+        "ranks",
+        "balanced",
+        "real",
+        "real_on_tree",
+        "effort_complicated",
+        "tree_complicated",
+        "real_complicated",
+        "real_on_tree_complicated",
+    ),
+    "pairs": ("pairs", "pairs_complicated", "pairs_in_chain"),
+    "prediction": ("predict_sparse", "predict_paper"),
+}
 
 
 def table_names(experiments: list[str]) -> list[str]:
-    """The simulation's tables. An experiment has one under its own name, unless said above."""
-    special = {"main": MAIN_TABLES} | dict.fromkeys(EVIDENCE_EXPERIMENTS, ("evidence",))
-    return list(dict.fromkeys(x for name in experiments for x in special.get(name, (name,))))
+    special = {name: (table,) for table, names in SHARED_TABLES.items() for name in names}
+    tables = {"main": MAIN_TABLES} | special
+    return list(dict.fromkeys(x for name in experiments for x in tables.get(name, (name,))))

@@ -100,7 +100,7 @@ def ancestry_p(fitted: Fit, tested: Bools, tree: Matrix) -> Floats:
         return np.empty(0)
     vectors, ties = _eigenvectors(dense(tree))
     p_values = []
-    for term in np.flatnonzero(tested):
+    for term in np.flatnonzero(tested).tolist():
         sides = np.array([_own_part(fitted.design.data, term), _misfit_without(fitted, term)])
         p_values.append(_share_as_extreme(vectors.T @ sides @ vectors, ties))
     return np.array(p_values)
@@ -162,6 +162,6 @@ def _share_as_extreme(sides: Floats, ties: list[slice]) -> float:
                 side[:, runs] = rotations.swapaxes(1, 2) @ side[:, runs]
         signs = rng.choice([-1.0, 1.0], (DRAWS_PER_ROTATION, p))
         scores = np.sum(signs @ (sides[0] * sides[1]) * signs, axis=1)
-        below += np.count_nonzero(scores <= observed + margin)
-        above += np.count_nonzero(scores >= observed - margin)
+        below += int(np.sum(scores <= observed + margin))
+        above += int(np.sum(scores >= observed - margin))
     return min(1.0, 2 * min(below, above) / (ROTATIONS * DRAWS_PER_ROTATION + 1))

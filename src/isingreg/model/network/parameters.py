@@ -183,7 +183,7 @@ def _basis(data: Data) -> Floats:
     upper = np.triu(np.ones((len(data.varies),) * 2, dtype=bool), 1)
     counts = np.outer(data.varies, data.varies)[upper]
     basis, size = np.empty((1 + len(data.matrices), len(counts))), 0
-    for values in chain([1.0], (dense(matrix)[upper] for matrix in data.matrices)):
+    for values in chain([np.ones(len(counts))], (dense(x)[upper] for x in data.matrices)):
         rest = values * counts
         length = np.linalg.norm(rest)
         for _ in range(2):  # the second time removes the first one's rounding

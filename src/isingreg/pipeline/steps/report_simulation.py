@@ -13,7 +13,7 @@ def run(job: Job) -> None:
     summaries = {path.stem: read_csv(path) for path in job.input_list("summaries")}
     for name, table in simulation_tables(summaries).items():
         table.write(*(path for path in job.output_list("tables") if path.stem == name))
-    if "main" in summaries:
+    if "preset" in job.outputs:
         _report_main(job, summaries["main"])
 
 

@@ -1,6 +1,7 @@
 """The network: responses that attract each other lie close, and the clear pairs are marked."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,9 @@ def draw_network(
     keys = _draw_lines(ax, places, pairs[::-1])
     colors, level_keys = _colors(names, category)
     size = 70 if len(names) < 50 else 40
-    ax.scatter(*places.T, size, colors, edgecolors="white", linewidths=0.6, zorder=3)
+    ax.scatter(
+        places[:, 0], places[:, 1], size, colors, edgecolors="white", linewidths=0.6, zorder=3
+    )
     ax.set(xlim=(-1.3, 1.3), ylim=(-1.1, 1.1))
     ax.set_axis_off()
     _label(ax, names, places)
@@ -100,7 +103,7 @@ def _draw_lines(ax: Axes, places: Floats, pairs: pd.DataFrame) -> dict[str, Line
     keys = {}
     for (is_clear, together), part in pairs.groupby(["is_clear", pairs["interaction"] > 0]):
         color = to_rgba_array(POSITIVE if together else NEGATIVE, 0.85 if is_clear else 0.3)[0]
-        style = "solid" if is_clear else "dashed"
+        style: Any = "solid" if is_clear else "dashed"
         widths = 0.4 + (2.2 if is_clear else 1.2) * part["size"] / pairs["size"].max()
         ends = list(places[part[["a", "b"]].to_numpy()])
         ax.add_collection(LineCollection(ends, colors=[color], linewidths=widths, linestyles=style))

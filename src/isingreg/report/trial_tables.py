@@ -1,0 +1,68 @@
+"""The tables of the experiments that try the rivals' tests and the network."""
+
+import pandas as pd
+
+from isingreg.report.tables import Table
+
+
+def _with_errors(values: pd.Series, errors: pd.Series, digits: int) -> list[str]:
+    """One replicate has no error."""
+    return [
+        "" if pd.isna(x) else f"{x:.{digits}f}" + ("" if pd.isna(e) else f" ({e:.{digits}f})")
+        for x, e in zip(values, errors, strict=True)
+    ]
+
+
+def _percentages(
+    caption: str, rows: pd.DataFrame, data: pd.Series, headers: dict[str, str]
+) -> Table:
+    shown = {"Data": data, "p": rows["p"], "n": rows["n"], "Replicates": rows["replicates"]} | {
+        header: _with_errors(100 * rows[column], 100 * rows[f"{column}_se"], 1)
+        for column, header in headers.items()
+    }
+    return Table(f"{caption} Monte Carlo errors in brackets.", pd.DataFrame(shown), rows)
+
+
+def rivals_table(rows: pd.DataFrame) -> Table:
+    return _percentages(
+        "How often an attribute has p < 0.05, in percent: on its own test, also on its rival's"
+        " (ancestry where there is a tree, else commonness), and overall. It has no effect, but"
+        " where a real one is named; no twin has.",
+        rows,
+        rows["variant"] + rows["term"].map({"attribute": "", "its twin": ": the twin"}),
+        {"significant": "Own test", "past_rival": "And the rival's", "clear": "Clear"},
+    )
+
+
+def false_pairs_table(rows: pd.DataFrame) -> Table:
+    return _percentages(
+        "The network's clear pairs, in percent: the mean share of them that are false, and the"
+        " share of true ties found.",
+        rows,
+        rows["variant"],
+        {"false_discoveries": "False", "found": "Found"},
+    )
+
+
+def _scores(caption: str, rows: pd.DataFrame, names: dict[str, str]) -> Table:
+    leads = _with_errors(rows["lead"], rows["lead_se"], 4)
+    is_network = rows[list(names)[-1]] == "network"
+    shown = rows[list(names)].rename(columns=names)
+    shown["Log PL"] = rows["log_pl"].map("{:.4f}".format)
+    shown["The network's lead"] = pd.Series(leads, rows.index).mask(is_network, "")
+    return Table(caption, shown, rows)
+
+
+def prediction_table(rows: pd.DataFrame) -> Table:
+    caption = "Log pseudo-likelihood per cell of fresh rows. Monte Carlo errors in brackets."
+    names = {"variant": "Data", "p": "p", "n": "n", "replicates": "Replicates"}
+    return _scores(caption, rows, names | {"estimator": "Model"})
+
+
+def held_out_table(rows: pd.DataFrame) -> Table:
+    caption = (
+        "Log pseudo-likelihood per cell of rows that took no part in the fit or its tuning, for"
+        " responses with at least 10 of both yes and no. Standard errors over the rows in brackets."
+    )
+    names = {"study": "Study", "rows": "Rows", "responses": "Responses", "model": "Model"}
+    return _scores(caption, rows, names)
