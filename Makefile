@@ -26,7 +26,7 @@ bench: .venv/.ready .venv-peers/.ready
 
 .venv/.ready: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv
-	$(RUN) pip install --quiet --constraint requirements.txt --editable '.[workflow,dev]'
+	$(RUN) pip install --quiet --constraint requirements.txt --editable '.[formats,workflow,dev]'
 	touch $@
 
 # adelie needs numpy<2.

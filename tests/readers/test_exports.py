@@ -192,7 +192,7 @@ def two_tables():
     [
         (b"Alphia major,Betula alba\n0,1\n1,\x000\n", A, "Line 3 has a NUL byte"),
         (gzip.compress(b"a,b\n" + b"0,1\n" * 999)[:-9], A, "cannot be read to its end"),
-        (gzip.compress(b"X\n\0\0\0\3"), A, "an R data file"),
+        (gzip.compress(b"X\n\0\0\0\3"), A, "R file cannot be read"),
         (two_tables(), A, "several files: 'one.csv', 'two.csv'"),
         ('plot\tnote\tspecies\np\t"wet\tA\nq\tdry"\tB\n', LONG, "Line 2 .* unclosed quote"),
         (long_table("p,A,1", "p,B,0", "q,B,1"), f"{LONG} --value n", "1 pair.*--blank no$"),

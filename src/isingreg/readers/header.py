@@ -9,10 +9,9 @@ from isingreg.messages import InputError, counted, listed
 from isingreg.model.arrays import Ints
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.yes_no import TEXT, yes_no_code
-from isingreg.readers.formats.delimited import delimited_rows
-from isingreg.readers.formats.grid import BYTES_PER_CELL, STATED_MISSING, Codes, Grid, grid_of
+from isingreg.readers.formats.cells import read_cells
+from isingreg.readers.formats.grid import BYTES_PER_CELL, STATED_MISSING, Codes, Grid
 from isingreg.readers.formats.source import Source
-from isingreg.readers.formats.workbook import workbook_grid
 from isingreg.readers.record import Record
 from isingreg.readers.table import Table
 
@@ -27,11 +26,7 @@ def read_table(source: Source, role: str) -> Table:
     and a line of "wide" responses may run on with a note.
     """
     record = source.record
-    if source.is_workbook:
-        grid, delimiter, quoted = workbook_grid(source, role == "rows"), None, False
-    else:
-        rows, (delimiter, quoted) = delimited_rows(source, role == "rows")
-        grid = grid_of(rows)
+    grid, delimiter, quoted, *_ = read_cells(source, role == "rows")
     if not len(grid.lines):
         raise InputError("The file is empty. It needs a header and rows of data.")
 

@@ -88,23 +88,31 @@ def _first_tree(text: str) -> Any:
     sys.setrecursionlimit(depth_limit + 2 * text.count("("))  # the parser calls itself per clade
     try:
         trees = dendropy.TreeList.get(
-            data=text if schema == "nexus" else _strict_newick(text),
+            data=_strict_nexus(text) if schema == "nexus" else _strict_newick(text),
             schema=schema,
             preserve_underscores=True,
             extract_comment_metadata=False,
             suppress_leaf_node_taxa=schema == "newick",  # so that tips may repeat
         )
-        tree = trees[0]
     except Exception as error:  # DendroPy lets many kinds of error through
         reason = " ".join(str(error).split())[:200]
         raise InputError(f"The tree cannot be read ({reason}). Save it again as Newick.") from None
     finally:
         sys.setrecursionlimit(depth_limit)
+    if not trees:
+        raise InputError("The text has no tree, or no block of trees. Save the tree as Newick.")
+    tree = trees[0]
     if len(trees) > 1:
         notice(f"There are {len(trees):,} trees. Only the first was read.")
-    if tree.is_rooted is False and re.search(r"\[&U\]", text, re.IGNORECASE):
+    if tree.is_rooted is False and re.search(r"\[&U\]|\butree\s", text, re.IGNORECASE):
         notice("The tree is marked as unrooted. Its outermost node was taken for the root.")
     return tree
+
+
+def _strict_nexus(text: str) -> str:
+    """DendroPy skips `utree`, the older command for an unrooted tree."""
+    command = rf"(?i){QUOTED_OR_COMMENT}|(?<![^\s;\]])utree(\s[^=;(),]*=)"
+    return re.sub(command, lambda found: f"tree{found[1]} [&U]" if found[1] else found[0], text)
 
 
 def _strict_newick(text: str) -> str:

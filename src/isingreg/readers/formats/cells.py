@@ -1,18 +1,50 @@
 """From a source to its cells or its tree, whatever the format."""
 
-from isingreg.readers.formats.delimited import delimited_rows
-from isingreg.readers.formats.grid import Cells, grid_of
+from collections.abc import Callable
+
+from isingreg.messages import InputError
+from isingreg.readers.formats.biom import biom_cells
+from isingreg.readers.formats.delimited import delimited_cells
+from isingreg.readers.formats.grid import Cells
+from isingreg.readers.formats.parquet import parquet_cells
+from isingreg.readers.formats.r_tables import r_cells, r_tree
+from isingreg.readers.formats.signatures import Format
 from isingreg.readers.formats.source import Source
-from isingreg.readers.formats.workbook import workbook_grid
+from isingreg.readers.formats.spss_stata import spss_or_stata_cells
+from isingreg.readers.formats.xls_ods import ods_cells, xls_cells
+from isingreg.readers.formats.xlsx import xlsx_cells
+
+# These formats hold whatever was typed, and the others named columns.
+FREE_FORM: dict[Format, Callable[[Source, bool], Cells]] = {
+    "text": delimited_cells,
+    "xlsx": xlsx_cells,
+    "xls": xls_cells,
+    "ods": ods_cells,
+}
+IN_COLUMNS: dict[Format, Callable[[Source], Cells]] = {
+    "Parquet": parquet_cells,
+    "SPSS": spss_or_stata_cells,
+    "Stata": spss_or_stata_cells,
+    "R": r_cells,
+    "JSON": biom_cells,
+    "HDF5": biom_cells,
+}
 
 
 def read_cells(source: Source, one_column: bool) -> Cells:
     """`one_column` says that the table may be a single column, whose values may hold spaces."""
-    if source.is_workbook:
-        return Cells(workbook_grid(source, one_column))
-    rows, (delimiter, quoted) = delimited_rows(source, one_column)
-    return Cells(grid_of(rows), delimiter, quoted)
+    if source.format != "text":
+        source.record.decide("format", source.format, "the file starts with its mark")
+    if source.format in FREE_FORM:
+        return FREE_FORM[source.format](source, one_column)
+    return IN_COLUMNS[source.format](source)
 
 
 def read_text(source: Source) -> str:
+    """Of a tree."""
+    if source.format == "R":
+        return r_tree(source)
+    if source.format != "text":
+        raise InputError(f"This is no tree, but a file of the format {source.format}. Give Newick.")
+    source.refuse_part()
     return "".join(source.text())

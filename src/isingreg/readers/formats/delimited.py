@@ -1,70 +1,150 @@
-"""Rows of text from a delimited file, in any common dialect."""
+"""The cells of a delimited text file, whatever it does with quotes."""
 
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice, pairwise
-from typing import Any, NamedTuple
+from itertools import chain
 
-from isingreg.messages import InputError
-from isingreg.model.inputs.likely_mistakes import ID_WORDS, has_word
-from isingreg.model.inputs.quantities import DATE
-from isingreg.readers.formats.grid import R_MISSING, Row
+import numpy as np
+
+from isingreg.messages import InputError, flags
+from isingreg.readers.formats.grid import R_MISSING, Cells, Grid, Row, grid_of
+from isingreg.readers.formats.separator import NAMES, delimiter_named, delimiter_of, reader
 from isingreg.readers.formats.source import Source
+from isingreg.readers.record import ASKED
 
-ONE_COLUMN = "\x1f"
-# In order of preference.
-DELIMITERS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 EXCELS_HINT = re.compile(r'"?sep=(.)"?[^\w\n]*(?=\n)')
-SAMPLE_ROWS = 60
+# A whole cell in which a backslash escapes a quote, as R's write.table leaves it: "12\" pot"
+ESCAPING_CELL = re.compile(
+    r'(?<![^\n\t;,| ])"((?:[^"\\]|\\(?!"))*+(?:\\"(?:[^"\\]|\\(?!"))*+)++)"(?![^\n\t;,| ])'
+)
+DOUBLING_TEXT = re.compile(r'(?:[^"]++|(?<![^\n\t;,| ])"(?:[^"]++|"")*+"(?![^\n\t;,| ]))*+')
+QUOTES = {"none": None, "double": '"', "single": "'"}
 SAMPLE_CHARACTERS = 2_000_000
 
 
-class Found(NamedTuple):
-    delimiter: str
-    quoted: bool  # the first two lines start with a quote, as R writes them
+class _StrayQuote(Exception):
+    """A quote that starts a cell, and seems to be part of its text."""
+
+    def __init__(self, line: int, last_line: int, may_be_meant: bool = False) -> None:
+        self.line, self.last_line, self.may_be_meant = line, last_line, may_be_meant
+
+    def refusal(self) -> InputError:
+        quotes = flags(quote="double")
+        keep = f" If that is one cell, add: {quotes}. If not," if self.may_be_meant else " Else"
+        end = f"line {self.last_line}" if self.last_line > self.line else "the file's end"
+        return InputError(
+            f"Line {self.line} has a cell that runs on to {end}. Look for an unclosed quote, and"
+            f" close it.{keep} read all quotes as text, with: {flags(quote='none')}"
+        )
 
 
-def delimited_rows(source: Source, may_be_one_column: bool) -> tuple[Iterator[Row], Found]:
+def delimited_cells(source: Source, one_column: bool) -> Cells:
+    source.refuse_part()
+    asked = source.dialect.quote
+    quote = '"' if asked is None else _quote_named(asked)
+    reason = "no quote is left open" if asked is None else ASKED
+    try:
+        cells, why_delimiter = _read(source, quote, one_column)
+    except _StrayQuote as stray:
+        if asked is not None or stray.may_be_meant:
+            raise stray.refusal() from None
+        quote, reason = None, f"a quote in line {stray.line} is not closed in its cell"
+        cells, why_delimiter = _read(source, quote, one_column)
+        if not _needs_no_quotes(cells.grid):
+            raise stray.refusal() from None
+        source.record.notice(f"{reason}, so all quotes were read as text.")
+    separator = NAMES.get(cells.delimiter or "", cells.delimiter)
+    source.record.decide("separator", separator, why_delimiter, flags(separator=separator))
+    word = {mark: word for word, mark in QUOTES.items()}.get(quote, quote)
+    source.record.decide("quote", word, reason, flags(quote=word))
+    return cells
+
+
+def _quote_named(name: str) -> str | None:
+    if name.lower() not in QUOTES and (len(name) != 1 or name.isalnum() or name.isspace()):
+        raise InputError(f"The quote '{name}' must be one mark, or 'double', 'single' or 'none'.")
+    return QUOTES.get(name.lower(), name)
+
+
+def _read(source: Source, quote: str | None, one_column: bool) -> tuple[Cells, str]:
+    """The cells, and the reason for their separator."""
     blocks, start = source.text(), ""
+    if quote == '"':
+        blocks = map(_with_doubled_quotes, blocks)
     while len(start) < SAMPLE_CHARACTERS or start.count("\n") < 3:
         if (block := next(blocks, None)) is None:
             break
         start += block
     if hint := EXCELS_HINT.match(start):
-        delimiter, reason, start = hint[1], "the first line says so", start[hint.end() :]
+        start = start[hint.end() :]
+    if source.dialect.separator is not None:
+        delimiter, reason = delimiter_named(source.dialect.separator), ASKED
+    elif hint:
+        delimiter, reason = hint[1], "the first line says so"
     else:
-        delimiter, reason = _delimiter_of(start, may_be_one_column)
-    name = "none" if delimiter == ONE_COLUMN else DELIMITERS.get(delimiter, delimiter)
-    source.record.decide("separator", name, reason)
+        delimiter, reason = delimiter_of(start, quote, one_column)
+    if delimiter == quote:
+        raise InputError(f"The separator and the quote are both {quote}. Change one of them.")
 
     blocks = chain([start], blocks)
-    if start.startswith('"'):
+    if like_r := quote == '"' and start.startswith('"'):
         blocks = _with_rs_missing(blocks, delimiter)
     if delimiter == " ":
         blocks = (re.sub(r"(?<! ) +$", "", block, flags=re.MULTILINE) for block in blocks)
-    return _rows(blocks, delimiter), Found(delimiter, bool(re.match(r'"[^\n]*\n"', start)))
+    grid = grid_of(_rows(blocks, delimiter, quote, trusted=source.dialect.quote is not None))
+    return Cells(grid, delimiter, like_r and bool(re.match(r'"[^\n]*\n"', start))), reason
 
 
-def _reader(blocks: Iterable[str], delimiter: str) -> Any:
-    lines = chain.from_iterable(map(io.StringIO, blocks))
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+def _rows(blocks: Iterable[str], delimiter: str, quote: str | None, trusted: bool) -> Iterator[Row]:
+    """Unless quotes are `trusted`, even one that closes is stray if it swallows other cells."""
+    held: list[str] = []  # the lines of the current row
 
+    def lines() -> Iterator[str]:
+        for text in chain.from_iterable(map(io.StringIO, blocks)):
+            held.append(text)
+            yield text
 
-def _rows(blocks: Iterable[str], delimiter: str) -> Iterator[Row]:
-    reader, line = _reader(blocks, delimiter), 1
+    line, width = 1, 0
     try:
-        for row in reader:
-            if reader.line_num > line and _swallows_rows(row, delimiter):
-                raise csv.Error(f"a cell runs on to line {reader.line_num}")
+        for row in reader(lines(), delimiter, quote):
+            last = line + len(held) - 1
+            if quote and (last > line or len(row) != width):
+                runs_on = last > line or (row and row[-1].endswith("\n"))  # or to the file's end
+                if runs_on and not _closes(held, delimiter, quote):
+                    raise _StrayQuote(line, last)
+                if not trusted and _are_whole_rows(held, row, delimiter, width):
+                    raise _StrayQuote(line, last)
+                if not trusted and last > line and _swallows_rows(row, delimiter):
+                    raise _StrayQuote(line, last, may_be_meant=True)
             yield line, row
-            line = reader.line_num + 1
+            line, width = last + 1, len(row) or width
+            held.clear()
     except csv.Error as error:
-        raise InputError(
-            f"Line {line} cannot be read ({error}). Look for an unclosed quote."
-        ) from None
+        if len(held) > 1:
+            raise _StrayQuote(line, line + len(held) - 1) from None
+        raise InputError(f"Line {line} cannot be read ({error}). Check its separator.") from None
+
+
+def _closes(lines: list[str], delimiter: str, quote: str) -> bool:
+    """Whether each quoted cell ends at a quote, with nothing but spaces behind it."""
+    if delimiter != " ":
+        lines = [re.sub(f"({re.escape(quote)}) +", r"\1", line) for line in lines]
+    try:
+        list(reader(lines, delimiter, quote, strict=True))
+    except csv.Error:
+        return False
+    return True
+
+
+def _are_whole_rows(lines: list[str], row: list[str], delimiter: str, width: int) -> bool:
+    """Whether each line is as wide as the row above, so that quotes can only do harm."""
+    if delimiter == " " or width < 2 or any(line.count(delimiter) != width - 1 for line in lines):
+        return False
+    if len(lines) == 1:  # text often holds a comma, but hardly a tab
+        return delimiter == "\t" and len(row) < width
+    return len(row) != width or (len(lines) > 2 and (delimiter == "\t" or width > 2))
 
 
 def _swallows_rows(row: list[str], delimiter: str) -> bool:
@@ -77,6 +157,21 @@ def _swallows_rows(row: list[str], delimiter: str) -> bool:
     return False
 
 
+def _needs_no_quotes(grid: Grid) -> bool:
+    """Whether, with quotes as text, the header has none and the lines below it are even."""
+    header = int(np.argmax(grid.widths == np.median(grid.widths)))
+    names = grid.texts[grid.first_rows(header + 1)[header]]
+    is_even = (grid.widths[header:] == grid.widths[header]).all()
+    return bool(is_even) and not any(name.startswith('"') for name in names)
+
+
+def _with_doubled_quotes(block: str) -> str:
+    """A backslash escapes a quote only in text that makes no sense otherwise."""
+    if '\\"' not in block or DOUBLING_TEXT.fullmatch(block):
+        return block
+    return ESCAPING_CELL.sub(lambda cell: '"' + cell[1].replace('\\"', '""') + '"', block)
+
+
 def _with_rs_missing(blocks: Iterable[str], delimiter: str) -> Iterator[str]:
     """R quotes all text, so its bare NA is missing and its quoted "NA" is a name."""
     edge = rf"[\n{re.escape(delimiter)}]"
@@ -86,73 +181,3 @@ def _with_rs_missing(blocks: Iterable[str], delimiter: str) -> Iterator[str]:
         marked = ('"' if in_quotes else "\n") + block
         in_quotes = marked.count('"') % 2 == 1
         yield bare.sub(lambda found: found[1] or R_MISSING, marked)[1:] if "NA" in block else block
-
-
-def _delimiter_of(text: str, may_be_one_column: bool) -> tuple[str, str]:
-    samples = {delimiter: _sample(text, delimiter) for delimiter in DELIMITERS}
-    agreement = {mark: _agreement(text, rows, mark) for mark, rows in samples.items()}
-    best = max(DELIMITERS, key=agreement.__getitem__)
-    if not agreement[best]:
-        return ONE_COLUMN, "no separator splits the lines"
-    if may_be_one_column and not text.startswith('"') and _splits_values(samples[best], best):
-        return ONE_COLUMN, f"a {DELIMITERS[best]} stands within the values"
-    return best, "it splits the lines most evenly"
-
-
-def _sample(text: str, delimiter: str) -> list[list[str]]:
-    try:
-        return [row for row in islice(_reader([text], delimiter), SAMPLE_ROWS) if any(row)]
-    except csv.Error:
-        return []
-
-
-def _agreement(text: str, rows: list[list[str]], delimiter: str) -> float:
-    """How many of the first rows agree on a width above one."""
-    widths = [len(row) for row in rows]
-    if len(widths) > 3 and all(b == a + 1 for a, b in pairwise(widths[1:])):
-        return len(widths) - (delimiter == " ") / 4  # a triangle
-    width, count = max(Counter(widths).items(), key=lambda pair: pair[::-1], default=(1, 0))
-    if width == 1:
-        return 0
-    if delimiter == " " and width == 2 and not text.startswith('"'):
-        return 0.5 * (
-            widths[0] == 2 and _are_labels_and_values(rows[1:])
-        )  # else these are names of two words
-    if delimiter == "," and widths[0] == 1 and _are_decimals(rows[1:]):
-        return 0
-    short_header = widths[0] == width - 1  # as R's write.table leaves it
-    return count + short_header / 2 - (delimiter == " ") / 4
-
-
-def _are_labels_and_values(rows: list[list[str]]) -> bool:
-    if any(len(row) != 2 or re.fullmatch(r"-?\d*[.,]\d+", row[0]) for row in rows):
-        return False
-    return len({row[0] for row in rows}) == len(rows) and len({row[1] for row in rows}) > 1
-
-
-def _are_decimals(rows: list[list[str]]) -> bool:
-    return all(re.fullmatch(r"-?\d+(,\d+)?\s*", ",".join(row)) for row in rows)
-
-
-def _splits_values(rows: list[list[str]], delimiter: str) -> bool:
-    """Whether these are the parts of one value, such as a date or a name, and not columns."""
-    if delimiter not in " ," or (delimiter == "," and len(rows[0]) > 1):
-        return False
-    rows = [row[:-1] if row[-1] == "" and delimiter == " " else row for row in rows]
-    if all(DATE.fullmatch((delimiter.strip() + " ").join(row)) for row in rows[1:]):
-        return True
-    width = Counter(map(len, rows)).most_common(1)[0][0]
-    if delimiter == " " and width == 2 and not has_word(rows[0][0], ID_WORDS):
-        return True
-    start = next(place for place, row in enumerate(rows) if len(row) == width)
-    body = rows[start:]
-    firsts = [row[0] for row in body]
-    if start and len(rows[start - 1]) == width - 1 and len(set(firsts)) == len(firsts):
-        return False  # R's row names
-    header, *below = body
-    has_header = not any(
-        re.fullmatch(r"[-\d.,]+", name) or any(row[place : place + 1] == [name] for row in below)
-        for place, name in enumerate(header)
-    )
-    is_ragged = any(len(row) != width for row in below)
-    return not has_header or (delimiter == " " and is_ragged)

@@ -1,5 +1,6 @@
 """A file's cells, held as a code each and the distinct texts, so that a large file stays small."""
 
+import datetime
 import re
 from array import array
 from collections.abc import Iterable, Iterator, Mapping
@@ -19,6 +20,7 @@ Row = tuple[int, list[str]]  # its line number, and its cells
 
 EMPTY, STATED_MISSING = 0, 1  # two codes whose text is ""
 R_MISSING = "\0"  # stands for R's bare NA, since no text holds it
+UNCOMPUTED = "formula without a stored value"  # a text, so that it never passes for a blank
 # Rows that live longer would make the garbage collector scan everything, again and again.
 ROWS_AT_ONCE = 200
 CELLS_AT_ONCE = 200_000
@@ -48,7 +50,9 @@ class Cells(NamedTuple):
     metadata: tuple[str, ...] = ()  # the columns that describe those features, and are no samples
 
 
-class _Vocabulary(dict[str, int]):
+class Vocabulary(dict[str, int]):
+    """Gives each cell's text a code, as it is met."""
+
     def __init__(self) -> None:
         super().__init__({"": EMPTY, R_MISSING: STATED_MISSING})
         self.texts = ["", ""]
@@ -72,8 +76,21 @@ def _tidy(cell: str) -> str:
     return as_excel_text[1] if as_excel_text else unshield(cell)
 
 
+def cell_text(value: object) -> str:
+    """A typed value, as a text file would hold it."""
+    if isinstance(value, float | np.floating):
+        return "" if value != value else str(int(value)) if value.is_integer() else str(value)
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(sep=" ").removesuffix(" 00:00:00")
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    if isinstance(value, list):
+        return "; ".join(map(cell_text, value)).rstrip("; ")
+    return "" if value is None else str(value)
+
+
 def grid_of(rows: Iterable[Row]) -> Grid:
-    vocabulary, checked = _Vocabulary(), 0
+    vocabulary, checked = Vocabulary(), 0
     # These grow in place, where joining a list of chunks would need the memory twice.
     codes, widths, lines, gaps = array("i"), array("q"), array("q"), array("q")
     for chunk in _chunks(row for row in rows if row[1]):

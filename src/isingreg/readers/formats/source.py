@@ -6,45 +6,47 @@ import hashlib
 import io
 import lzma
 import re
+import shlex
+import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from isingreg.messages import InputError, listed
+from isingreg.messages import InputError, flags, listed, near_matches
 from isingreg.model.inputs.limits import require_memory
-from isingreg.readers.formats.text import Encoding, encoding_of, text_blocks
-from isingreg.readers.record import Record
+from isingreg.readers.formats import signatures
+from isingreg.readers.formats.signatures import UNPACK, Format
+from isingreg.readers.formats.text import LEGACY, Encoding, codec_named, encoding_of, text_blocks
+from isingreg.readers.record import ASKED, Record
 
 BLOCK = 2**21
-MOST_LAYERS = 3
+MOST_LAYERS = 4
 MEMORY_PER_BYTE = 3  # a cell such as "0," takes a 4-byte code, and then its value
-COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
-    "gzip": (rb"\x1f\x8b", gzip.open),
-    "bzip2": (rb"BZh\d1AY", bz2.open),
-    "xz": (rb"\xfd7zXZ", lzma.open),
-}
-ZIP = rb"PK(\x03\x04|\x05\x06)"
-UNREADABLE = {
-    rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
-    rb"PK.{28}mimetype": "an OpenDocument file",
-    rb"(RD[XAB]\d\n)?X\n\0\0": "an R data file",
-    rb"\$FL[23]@": "an SPSS file",
-    rb"<stata_dta>": "a Stata file",
-    rb"PAR1\x15": "a Parquet file",
-    rb"%PDF-": "a PDF file",
-    rb".{257}ustar[\0 ]": "a tar archive",
+COMPRESSIONS: dict[Format, Callable[[Any], Any]] = {
+    "gzip": gzip.open,
+    "bzip2": bz2.open,
+    "xz": lzma.open,
 }
 NOT_DATA = re.compile(
-    r"(^|/)(__MACOSX/|\.|~\$|(readme|licen[sc]e|citation|rights)[^/]*$|thumbs\.db|desktop\.ini)"
-    r"|/$|\.(md|pdf|docx?|html?|xml|json|png|jpe?g)$",
+    r"(^|/)(__MACOSX/|\.[^/]|~\$|(readme|licen[sc]e|citation|rights)[^/]*$|thumbs\.db|desktop\.ini)"
+    r"|\.(md|pdf|docx?|html?|xml|json|png|jpe?g)$",
     re.IGNORECASE,
 )
-DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
+QIIMES_MARK = re.compile(r"([0-9a-f-]{36})/VERSION")
+DAMAGE = (
+    OSError,
+    EOFError,
+    NotImplementedError,
+    zlib.error,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+)
 
 
 class Dialect(NamedTuple):
@@ -63,43 +65,95 @@ class Source:
     record: Record
     opened: Callable[[], Any]  # a context manager that gives a binary file, from its start
     checksum: str  # of the file as it is stored
-    part: str | None  # a sheet, a file in an archive, or an object in an R file
+    name: str  # as a user would write it, down to this file in an archive
+    part: str | None  # what is still to be picked from it, such as a sheet
     dialect: Dialect
-    is_workbook: bool = False
+    format: Format = "text"
 
     def blocks(self) -> Iterator[bytes]:
         with _damage_named(), self.opened() as file:
             yield from _blocks_of(file)
 
+    def content(self) -> bytes:
+        return b"".join(self.blocks())
+
     def text(self) -> Iterator[str]:
         return text_blocks(self.blocks(), self._encoding)
 
+    @property
+    def codec(self) -> str | None:
+        """The encoding that was asked for."""
+        return codec_named(self.dialect.encoding) if self.dialect.encoding else None
+
     @cached_property
     def _encoding(self) -> Encoding:
-        encoding = encoding_of(self.blocks, self.record.file)
-        self.record.decide("encoding", *encoding)
+        encoding = Encoding(self.codec, ASKED) if self.codec else encoding_of(self.blocks)
+        self.record.decide("encoding", *encoding, flags(encoding=encoding.name))
+        if encoding.name == LEGACY and not self.codec:
+            self.record.notice(
+                "it is not UTF-8, and was read as Windows-1252. Check the accented letters. If they"
+                f" are wrong, name the encoding, as in: {flags(encoding='cp1250')}"
+            )
         return encoding
+
+    def spelled(self, part: str) -> str:
+        """How to name one of its parts, ready to paste."""
+        whole = f"{self.name}#{part}"
+        return whole if re.fullmatch(r"[\w./\\:#-]+", whole) else shlex.quote(whole)
+
+    def named_part(self, names: Collection[str], noun: str) -> str:
+        """The one of `names` that was asked for."""
+        wanted = self.part or ""
+        if len(found := _fitting(wanted, names)) == 1:
+            return found[0]
+        if found:
+            raise InputError(
+                f"'{wanted}' fits {listed(found)}. Name one, as in: {self.spelled(found[0])}"
+            )
+        there = f" It holds {listed(names)}." if names else ""
+        raise InputError(f"There is no {noun} '{wanted}'{near_matches(wanted, names)}.{there}")
+
+    def tell_part(self, noun: str, read: str, names: Collection[str], reason: str) -> None:
+        """Record which part was read. If it was our choice among several, say so."""
+        self.record.decide(noun, f"'{read}'", ASKED if self.part else reason, self.spelled(read))
+        if not self.part and (others := [name for name in names if name != read]):
+            self.record.notice(
+                f"it has several {noun}s. Only '{read}' was read, and not {listed(others)}. To read"
+                f" another, name it, as in: {self.spelled(others[0])}"
+            )
+
+    def refuse_part(self) -> None:
+        if self.part:
+            raise InputError(
+                f"There is no part '{self.part}', since a file of this format ({self.format}) is"
+                f" one whole. Leave out #{self.part}."
+            )
 
 
 def open_source(
     record: Record, part: str | None = None, dialect: Dialect = DETECTED, file: str | None = None
 ) -> Source:
     """`file` is where the bytes are, if the record goes by another name."""
-    path = Path(file or record.file)
+    name = file or record.file
+    path = Path(name)
     try:
         piped = None if path.is_file() else _drained(path)
         opened = (lambda: path.open("rb")) if piped is None else (lambda: io.BytesIO(piped))
         with opened() as stored:
             checksum = hashlib.file_digest(stored, "sha256").hexdigest()
-        source = Source(record, opened, checksum, part, dialect)
     except OSError as error:
         raise InputError(f"The file cannot be opened: {error.strerror}. Check the path.") from None
+    source = Source(record, opened, checksum, name, part, dialect)
     with _damage_named():
         for _ in range(MOST_LAYERS + 1):
-            inner = _unpacked(source)
-            if inner is source or inner.is_workbook:
-                return inner
-            source = inner
+            found = _format_of(source)
+            if found in COMPRESSIONS:
+                record.decide("packing", found, "the file starts with its mark")
+                source = _through(source, COMPRESSIONS[found])
+            elif found in ("zip", "tar"):
+                source = _in_zip(source) if found == "zip" else _in_tar(source)
+            else:
+                return replace(source, format=found)
     raise InputError("The file is packed too many times. Unpack it.")
 
 
@@ -117,31 +171,60 @@ def _blocks_of(file: Any) -> Iterator[bytes]:
         yield block
 
 
-def _unpacked(source: Source) -> Source:
-    """The next layer inside, or the source itself."""
+def _format_of(source: Source) -> Format:
     with source.opened() as file:
-        start = file.read(300)
-    for mark, kind in UNREADABLE.items():
-        if re.match(mark, start, re.DOTALL):
-            raise InputError(f"This is {kind}. Save the table as xlsx or CSV.")
-    for name, (mark, unpack) in COMPRESSIONS.items():
-        if re.match(mark, start):
-            source.record.decide("packing", name, "the file starts with its mark")
-            return _through(source, unpack)
-    if not re.match(ZIP, start):
-        return source
+        if (found := signatures.format_of(file.read(signatures.BYTES_NEEDED))) != "zip":
+            return found
+        with zipfile.ZipFile(file) as archive:
+            return signatures.format_of_zip(archive.namelist())
+
+
+def _in_zip(source: Source) -> Source:
     with source.opened() as file, zipfile.ZipFile(file) as archive:
-        members = {member.filename: member for member in archive.infolist()}
-    if "[Content_Types].xml" in members or any(name.startswith("xl/") for name in members):
-        return replace(source, is_workbook=True)
-    data = [name for name in members if not NOT_DATA.search(name)]
-    if len(data) != 1:
-        found = f"several files: {listed(data)}" if data else "no table"
-        raise InputError(f"The archive holds {found}. Unpack it, and name the file to read.")
-    if members[data[0]].flag_bits & 1:
-        raise InputError("The archive has a password. Unpack it, and name the file to read.")
-    source.record.decide("packing", f"'{data[0]}' in a zip", "it is the only data file there")
-    return _through(source, lambda file: zipfile.ZipFile(file).open(data[0]))
+        members = {x.filename: x for x in archive.infolist() if not x.is_dir()}
+    name, inner = _member(source, members, "zip")
+    if members[name].flag_bits & 1:
+        raise InputError(f"The archive has a password. {UNPACK}")
+    return _through(inner, lambda file: zipfile.ZipFile(file).open(name))
+
+
+def _in_tar(source: Source) -> Source:
+    with source.opened() as file, tarfile.TarFile(fileobj=file) as archive:
+        members = {x.name.removeprefix("./"): x for x in archive if x.isfile()}
+    name, inner = _member(source, members, "tar archive")
+    return _through(inner, lambda file: tarfile.TarFile(fileobj=file).extractfile(members[name]))
+
+
+def _member(source: Source, names: Collection[str], archive: str) -> tuple[str, Source]:
+    """The file to read. A part may name it, or a sheet of the only one, or both: book.xlsx#Data."""
+    data = [name for name in names if not NOT_DATA.search(name)]
+    if mark := next(filter(None, map(QIIMES_MARK.fullmatch, names)), None):
+        data, archive = [x for x in data if x.startswith(f"{mark[1]}/data/")], "QIIME 2 artifact"
+    part = source.part or ""
+    asked, _, rest = (part, "", "") if _fitting(part, names) else part.partition("#")
+    if part and (_fitting(asked, names) or len(data) != 1):
+        choices = names if _fitting(asked, names) and not _fitting(asked, data) else data
+        name, reason = replace(source, part=asked).named_part(choices, "file"), ASKED
+    elif len(data) == 1:
+        name, rest, reason = data[0], part, "it is the only data file there"
+    elif data:
+        raise InputError(
+            f"The archive holds several files: {listed(data)}. Name one, as in:"
+            f" {source.spelled(data[0])}"
+        )
+    else:
+        raise InputError(f"The archive holds no table. {UNPACK}")
+    source.record.decide("packing", f"'{name}' in a {archive}", reason, source.spelled(name))
+    whole = source.name if len(data) == 1 and name in data else f"{source.name}#{name}"
+    return name, replace(source, name=whole, part=rest or None)
+
+
+def _fitting(wanted: str, names: Collection[str]) -> list[str]:
+    """The name itself, or else those that differ only in case, outer spaces or leading folders."""
+    if wanted in names:
+        return [wanted]
+    ending = "/" + wanted.strip().casefold().replace("$", "/")  # R's way to name a list's entry
+    return [name for name in names if f"/{name.strip().casefold()}".endswith(ending)]
 
 
 def _through(source: Source, unpack: Callable[[Any], Any]) -> Source:

@@ -27,10 +27,24 @@ class Encoding(NamedTuple):
 
 def decode(content: bytes, name: str) -> str:
     """`name` is the file's, for the notice."""
-    return "".join(text_blocks([content], encoding_of(lambda: [content], name)))
+    encoding = encoding_of(lambda: [content])
+    if encoding.name == LEGACY:
+        notice(f"{name} is not UTF-8 and was read as Windows-1252. Check the accented letters.")
+    return "".join(text_blocks([content], encoding))
 
 
-def encoding_of(blocks: Callable[[], Iterable[bytes]], name: str) -> Encoding:
+def codec_named(name: str) -> str:
+    try:
+        "a".encode(name)  # which also refuses codecs that are not for text
+    except (LookupError, ValueError):
+        raise InputError(
+            f"'{name}' is no encoding. Some are utf-8, utf-16, cp1252, cp1250, mac-roman, gbk and"
+            " shift-jis."
+        ) from None
+    return codecs.lookup(name).name
+
+
+def encoding_of(blocks: Callable[[], Iterable[bytes]]) -> Encoding:
     start = next(iter(blocks()), b"")[:200]
     if marked := [encoding for mark, encoding in MARKS if start.startswith(mark)]:
         return Encoding(marked[0], "the file starts with its mark")
@@ -43,7 +57,6 @@ def encoding_of(blocks: Callable[[], Iterable[bytes]], name: str) -> Encoding:
             decoder.decode(block)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError:
-        notice(f"{name} is not UTF-8 and was read as Windows-1252. Check the accented letters.")
         return Encoding(LEGACY, "it is not valid UTF-8")
     return Encoding("utf-8", "it is valid as that")
 
@@ -67,7 +80,7 @@ def text_blocks(blocks: Iterable[bytes], encoding: Encoding) -> Iterator[str]:
         if isinstance(error, UnicodeDecodeError):
             line += error.object[: error.start].count(b"\n")
         raise InputError(
-            f"Line {line} is not valid {encoding.name}. Save the file as UTF-8."
+            f"Line {line} is not valid {encoding.name}. Name its encoding, or save it as UTF-8."
         ) from None
     yield _plain(rest.rstrip(PADDING), line)
 

@@ -1,0 +1,172 @@
+"""R's data frames, matrices and distances as cells, and its trees as Newick."""
+
+import datetime
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from isingreg.messages import InputError
+from isingreg.readers.formats.columns import (
+    Column,
+    column_of,
+    grid_of_columns,
+    require_room,
+    text_column,
+)
+from isingreg.readers.formats.grid import R_MISSING, Cells, cell_text
+from isingreg.readers.formats.labeled import labeled_column
+from isingreg.readers.formats.libraries import parsing
+from isingreg.readers.formats.r_objects import ATOMIC, RObject, objects_in
+from isingreg.readers.formats.source import Source
+
+FIX = "In R, save what is needed alone, with saveRDS or write.csv."
+SPARSE = ("dgCMatrix", "lgCMatrix", "ngCMatrix")
+EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
+
+
+def r_cells(source: Source) -> Cells:
+    """Laid out as write.csv does: the row names first, under no name."""
+    table = _chosen(source, _is_table, "data frame or matrix")
+    with parsing("R file", FIX):
+        if not _is_frame(table):
+            return Cells(grid_of_columns(_matrix_columns(table)), has_header=True)
+        named = ((name, column.attribute("label")) for name, column in table.entries())
+        labels = {name: label[0] for name, label in named if label and isinstance(label[0], str)}
+        return Cells(grid_of_columns(_frame_columns(table)), labels=labels, has_header=True)
+
+
+def r_tree(source: Source) -> str:
+    """A tree of ape's class phylo, whose tips are numbered from 1, and its root next."""
+    tree = _chosen(source, lambda x: x.is_a("phylo"), "tree of class phylo")
+    with parsing("R file", FIX):
+        parts = {name: entry.values() for name, entry in tree.entries()}
+        tips, lengths = parts["tip.label"], parts.get("edge.length", ())
+        children: dict[int, list[tuple[int, str]]] = {}
+        for edge, (parent, child) in enumerate(parts["edge"].reshape(2, -1).T.astype(int)):
+            known = len(lengths) and np.isfinite(lengths[edge])
+            children.setdefault(parent, []).append((child, f":{lengths[edge]}" if known else ""))
+        pieces: list[str] = []
+        to_write: list[int | str] = [";", len(tips) + 1]
+        while to_write:
+            if isinstance(node := to_write.pop(), str):
+                pieces.append(node)
+            elif node <= len(tips):
+                pieces.append("'" + tips[node - 1].replace("'", "''") + "'")
+            else:
+                inside = [x for child, length in children.pop(node) for x in (",", child, length)]
+                to_write += reversed(["(", *inside[1:], ")"])
+    return "".join(pieces)
+
+
+def _chosen(source: Source, is_wanted: Callable[[RObject], bool], wanted: str) -> RObject:
+    with parsing("R file", FIX):
+        objects = objects_in(source, is_wanted)
+    if not objects:
+        raise InputError(f"The file holds no {wanted}. {FIX}")
+    if "" in objects:
+        source.refuse_part()
+        return objects[""]
+    name = source.named_part(objects, wanted) if source.part else next(iter(objects))
+    source.tell_part("object", name, objects, f"it is the first {wanted}")
+    return objects[name]
+
+
+def _is_frame(found: RObject) -> bool:
+    return found.type == "VEC" and "row.names" in found.attributes
+
+
+def _is_table(found: RObject) -> bool:
+    is_matrix = found.type in ATOMIC and len(found.attribute("dim")) == 2
+    return _is_frame(found) or is_matrix or found.is_a("dist", *SPARSE)
+
+
+def _frame_columns(frame: RObject) -> Iterator[Column]:
+    rows = frame.attributes["row.names"].values()
+    if len(rows) == 2 and rows[0] is None:  # R's short form of 1 to n
+        require_room(abs(rows[1]), len(frame.entries()))
+        rows = np.arange(1, abs(rows[1]) + 1)
+    yield column_of("", rows)
+    for name, column in frame.entries():
+        yield from _columns(name, column, len(rows))
+
+
+def _columns(name: str, column: RObject, height: int) -> Iterator[Column]:
+    """A column of a data frame can be a list, a matrix, or a data frame itself."""
+    if _is_frame(column):
+        for inner, entry in column.entries():
+            yield from _columns(f"{name}.{inner}", entry, height)
+    elif column.type == "VEC" and len(column.entries()) == height:
+        lists = (_column(name, entry, entry.values()) for _, entry in column.entries())
+        texts = ([x.texts[place] for place in x.places if place >= 0] for x in lists)
+        yield text_column(name, map(cell_text, texts))
+    elif len(values := column.values()) == height:
+        yield _column(name, column, values)
+    elif _is_table(column):
+        inside = (x for x in _matrix_columns(column) if x.name)
+        yield from (x._replace(name=f"{name}.{x.name}") for x in inside)
+    else:
+        raise InputError(f"The column '{name}' is no plain vector. In R, convert or remove it.")
+
+
+def _column(name: str, vector: RObject, values: NDArray[Any]) -> Column:
+    if "levels" in vector.attributes:
+        levels = [R_MISSING if x is None else x for x in vector.attribute("levels")]
+        return column_of(name, values, lambda code: levels[code - 1], R_MISSING)
+    if vector.is_a("Date", "POSIXct"):
+        return column_of(name, values, _time_text(vector), R_MISSING)
+    if vector.is_a("integer64"):  # whole numbers in the bits of doubles, the lowest being NA
+        whole, absent = values.view(np.int64), np.iinfo(np.int64).min
+        return column_of(name, whole, lambda x: R_MISSING if x == absent else str(x))
+    if vector.type == "LGL":
+        return column_of(name, values, lambda x: "TRUE" if x else "FALSE", R_MISSING)
+    words = vector.attributes["labels"].attribute("names") if "labels" in vector.attributes else []
+    labels = dict(zip(vector.attribute("labels"), words, strict=False))
+    missing = [(x, x) for x in vector.attribute("na_values")]
+    missing += [(ends[0], ends[1])] if (ends := vector.attribute("na_range")) else []
+    return labeled_column(name, values, labels, missing, R_MISSING)
+
+
+def _time_text(vector: RObject) -> Callable[[Any], str]:
+    unit, zone = datetime.timedelta(days=1), ZoneInfo("UTC")
+    if vector.is_a("POSIXct"):
+        unit = datetime.timedelta(seconds=1)
+        with suppress(LookupError, ValueError, OSError):  # none is stated, or it is unknown here
+            zone = ZoneInfo(vector.attribute("tzone")[0])
+    return lambda x: cell_text((EPOCH + float(x) * unit).astimezone(zone).replace(tzinfo=None))
+
+
+def _matrix_columns(matrix: RObject) -> Iterator[Column]:
+    values, (rows, names) = _matrix(matrix)
+    if len(rows):
+        yield column_of("", np.array(rows, dtype=object))
+    for place in range(values.shape[1]):
+        name = cell_text(names[place]) if len(names) else f"V{place + 1}"
+        column = values[:, [place]]
+        yield _column(name, matrix, (column.toarray() if matrix.type == "S4" else column).ravel())
+
+
+def _matrix(matrix: RObject) -> tuple[Any, list[list[Any]]]:
+    """Its values, and the names of its rows and columns."""
+    if matrix.is_a("dist"):
+        size = int(matrix.attribute("Size")[0])
+        require_room(size, size, 32)
+        upper = np.zeros((size, size))
+        upper[np.triu_indices(size, 1)] = matrix.values()
+        return upper + upper.T, [matrix.attribute("Labels")] * 2
+    slots = matrix.attributes
+    stated = slots.get("dimnames") or slots.get("Dimnames")
+    names = [list(entry.values()) for _, entry in stated.entries()] if stated else [[], []]
+    height, width = map(int, matrix.attribute("dim") or matrix.attribute("Dim"))
+    require_room(height, width)
+    if matrix.type != "S4":
+        return matrix.values().reshape(width, height).T, names
+    places, starts = slots["i"].values(), slots["p"].values()
+    values = slots["x"].values().astype(float) if "x" in slots else np.ones(len(places))
+    found = sparse.csc_array((values, places, starts), (height, width))
+    found.check_format(full_check=True)  # else compiled code would follow an index out of range
+    return found, names
