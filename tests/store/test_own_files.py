@@ -1,4 +1,3 @@
-import os
 import signal
 from pathlib import Path
 
@@ -62,7 +61,7 @@ def test_a_failure_leaves_the_old_files_and_nothing_else(tmp_path):
 def test_ctrl_c_waits_until_all_files_are_in_place(tmp_path, monkeypatch):
     replace = Path.replace
     monkeypatch.setattr(
-        Path, "replace", lambda *paths: (replace(*paths), os.kill(os.getpid(), signal.SIGINT))
+        Path, "replace", lambda *paths: (replace(*paths), signal.raise_signal(signal.SIGINT))
     )
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt), staged(tmp_path) as stage:

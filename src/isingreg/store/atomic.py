@@ -2,13 +2,18 @@
 
 import errno
 import os
+import shutil
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from isingreg.messages import InputError
 from isingreg.store.scratch import scratch_in
+
+PAUSES = (0.05, 0.2, 0.5, 0)  # in seconds: a virus scanner holds a new file for a moment
 
 
 def write_bytes(path: Path, content: bytes) -> None:
@@ -21,19 +26,57 @@ def write_text(path: Path, text: str) -> None:
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """A scratch folder whose files move into `folder` together, if the block succeeds."""
+def staged(folder: Path, remove: Collection[str] = ()) -> Iterator[Path]:
+    """A scratch folder whose files move into `folder` together, if the block succeeds.
+
+    The files named in `remove` go at the same time, unless they were written anew.
+    """
     folder.mkdir(parents=True, exist_ok=True)
-    with scratch_in(folder) as stage:
+    with scratch_in(folder) as scratch:
+        (stage := scratch / "new").mkdir()
         yield stage
         written = [path.relative_to(stage) for path in sorted(stage.rglob("*")) if path.is_file()]
         for name in written:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             if (folder / name).is_dir():
                 raise IsADirectoryError(errno.EISDIR, "A folder is in the way", str(folder / name))
+        changes: dict[Path, Path | None] = {folder / name: None for name in remove}
+        changes |= {folder / name: stage / name for name in written}
         with _uninterrupted():
-            for name in written:
-                (stage / name).replace(folder / name)
+            _change_all(changes, scratch)
+
+
+def _change_all(changes: dict[Path, Path | None], scratch: Path) -> None:
+    """Give each path its new file, or none. Windows refuses for one that is open, as in Excel."""
+    with ExitStack() as undo:
+        for place, (path, new) in enumerate(changes.items(), start=1):
+            # A copy is kept, so that the path is never empty. The last change needs no undoing.
+            old = scratch / str(place) if place < len(changes) and os.path.lexists(path) else None
+            try:
+                if old:
+                    shutil.copy2(path, old, follow_symlinks=False)
+                _put(path, new)
+            except PermissionError as error:
+                raise InputError(
+                    f"'{path}' cannot be replaced ({error.strerror}). Nothing was changed. If"
+                    " another program, such as Excel, has it open, close it there and run again."
+                ) from None
+            undo.callback(_put, path, old)
+        undo.pop_all()
+
+
+def _put(path: Path, file: Path | None) -> None:
+    for pause in PAUSES:
+        try:
+            if file is None:
+                path.unlink(missing_ok=True)
+            else:
+                file.replace(path)
+            return
+        except PermissionError:
+            if not pause:
+                raise
+            time.sleep(pause)
 
 
 @contextmanager
@@ -53,4 +96,4 @@ def _uninterrupted() -> Iterator[None]:
         for number, handler in previous.items():
             signal.signal(number, handler)
         if received:
-            os.kill(os.getpid(), received[0])
+            signal.raise_signal(received[0])  # on Windows, os.kill would skip the handler

@@ -2,7 +2,6 @@
 
 import json
 import os
-import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -16,6 +15,7 @@ MARKERS = {
 }
 # What every release has written into its pages, and a user would not.
 PAGE = (b"default-src 'none'; img-src data:", b"doi:10.5705/ss.202024.0021")
+SIGNED = ".partial-isingreg-"  # how the name of a scratch folder starts
 
 
 def refuse_harm(
@@ -53,6 +53,16 @@ def is_ours(folder: Path) -> bool:
 def is_our_page(path: Path) -> bool:
     content = path.read_bytes() if path.is_file() and not path.is_symlink() else b""
     return all(mark in content for mark in PAGE)
+
+
+def new_scratch_folder(folder: Path) -> Path:
+    """Not through tempfile, which has two faults on Windows.
+
+    Its folders are for their owner alone, and a file that is moved out of one stays so. And in a
+    folder that may not be written, it tries two billion names.
+    """
+    (scratch := folder / f"{SIGNED}{os.urandom(6).hex()}").mkdir()
+    return scratch
 
 
 def has_name(relative: Path, names: Iterable[str]) -> bool:
@@ -95,7 +105,7 @@ def _require_writable(folder: Path, fix: str) -> None:
     if not nearest.is_dir():
         raise InputError(f"'{nearest}' is not a folder. Move it away, or {fix}.")
     try:
-        tempfile.TemporaryFile(dir=nearest).close()
+        new_scratch_folder(nearest).rmdir()
     except OSError as error:
         raise InputError(
             f"The folder '{nearest}' cannot be written ({error.strerror}). Allow that, or {fix}."

@@ -65,7 +65,8 @@ def staged_result(
     if len(result.network) and files != [NETWORK_NAMES[0]]:
         instead = f"The pairs are in '{files[0]}'" if files else "Move it away to get the pairs"
         notice(f"'{folder / NETWORK_NAMES[0]}' is not ours to replace, so it stays. {instead}.")
-    with staged(folder) as stage:
+    # An earlier file that stayed would pass for a part of the new results.
+    with staged(folder, remove=[path.name for path in ours]) as stage:
         write_csv(stage / "evidence.csv", result.evidence)
         write_csv(stage / "coefficients.csv", result.coefficients)
         write_csv(stage / "main_effects.csv", result.main_effects)
@@ -76,9 +77,6 @@ def staged_result(
         for name in files:
             write_csv(stage / name, result.network)
         yield stage
-    for path in ours:
-        if path.name not in files:  # it would pass for a part of the new results
-            path.unlink()
 
 
 def _listed_files(folder: Path) -> list[str]:

@@ -2,17 +2,15 @@
 
 import shutil
 import sys
-import tempfile
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from isingreg.store.guard import has_name
+from isingreg.store.guard import SIGNED, has_name, new_scratch_folder
 
 UNSIGNED = ".partial-"  # as version 0.1.0 names them
-SIGNED = f"{UNSIGNED}isingreg-"
 LOCK = "lock"
 SECONDS_TO_LOCK = 60
 
@@ -20,14 +18,16 @@ SECONDS_TO_LOCK = 60
 @contextmanager
 def scratch_in(folder: Path) -> Iterator[Path]:
     """An empty folder, with a lock beside it that ends when this process does."""
-    with tempfile.TemporaryDirectory(dir=folder, prefix=SIGNED) as name:
-        scratch = Path(name)
+    scratch = new_scratch_folder(folder)
+    try:
         with (scratch / LOCK).open("w") as lock:
             with suppress(OSError):  # some cluster file systems have no locks
                 _take(lock)
             print("taken", file=lock, flush=True)
             (scratch / "files").mkdir()
             yield scratch / "files"
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def clear_leftovers(folder: Path, names: Collection[str]) -> None:
