@@ -2,11 +2,15 @@ PYTHON ?= python3
 CORES ?= 2
 # Through the interpreter, since a script's #! line breaks when the path has a space.
 RUN := .venv/bin/python -m
+# Wheels only, since a build from source takes long and needs compilers. Snakemake's
+# connection_pool has none, and is pure Python.
+INSTALL := $(RUN) pip install --quiet --only-binary :all: --no-binary connection_pool --editable
 
 .PHONY: run test lint bench
 
 run: .venv/.ready
 	$(RUN) snakemake --cores $(CORES) --keep-going --rerun-incomplete $(ARGS)
+	@cat $<
 
 test: .venv/.ready
 	$(RUN) pytest -n $(CORES) $(ARGS)
@@ -24,10 +28,21 @@ bench: .venv/.ready .venv-peers/.ready
 	    .venv/bin/python benchmarks/$$name.py || exit; \
 	done
 
+# The file holds what a user should know about this set-up, which is mostly nothing.
 .venv/.ready: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv
-	$(RUN) pip install --quiet --constraint requirements.txt --editable '.[formats,workflow,dev]'
-	touch $@
+	: > .venv/notes
+	$(INSTALL) '.[formats,workflow,dev]' --constraint requirements.txt || { \
+	    echo 'Trying other versions than the pinned ones.'; \
+	    $(INSTALL) '.[formats,workflow,dev]' || { \
+	        $(INSTALL) '.[workflow,dev]' || exit; \
+	        echo 'Note: the extra "formats" could not be installed, so some tests fail.' >> .venv/notes; \
+	    }; \
+	    echo 'Note: these versions differ from requirements.txt, and so may digits from reports/:' \
+	        $$($(RUN) pip freeze --exclude-editable | grep -Fvixf requirements.txt) >> .venv/notes; \
+	}
+	mv .venv/notes $@
+	@cat $@
 
 # adelie needs numpy<2.
 .venv-peers/.ready: benchmarks/requirements.txt
