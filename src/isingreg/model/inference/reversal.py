@@ -1,43 +1,106 @@
 """Responses that look reverse-scored. No similarity can express their flipped interactions."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
-from isingreg.model.arrays import Bools, Floats
+from isingreg.model.arrays import Bools, Floats, Ints, Matrix, dense
+from isingreg.model.fitting.design import Design
 from isingreg.model.fitting.solution import Solution
 from isingreg.model.solver.sums import Which
 
+FEWEST_IN_LEVEL = 3
 ITERATIONS = 25  # of the power method, enough for an eigenvalue that stands out
 ABOVE_CHANCE = 1.1  # times the largest eigenvalue that independent responses would have
-MINORITY = 0.3
+MINORITY = 0.3  # of all responses. Within a level, up to half may be reversed.
 CLEARLY, UNEXPLAINED = 3.0, 2.0  # standard errors
+MIRRORED = 0.35  # how far the shares of yes on the two sides may be from adding up to 1
+CLOSER = 2.0  # times, in the mean squared correlation
+
+
+class Sides(NamedTuple):
+    """Of a level's members, by the leading eigenvector of their correlations."""
+
+    majority: Bools
+    agrees: Bools  # clearly, with the majority
+    opposes: Bools
 
 
 def looks_reversed(full: Solution) -> Bools:
-    """A small minority in the correlations' leading eigenvector, which clearly opposes the rest."""
-    design = full.design
-    correlations, n = design.patterns.correlations, design.data.n_groups
-    p = int(np.sum(~design.constant))
+    """Those that oppose one of their levels, or all responses, more than the terms explain.
+
+    One that goes nearly as closely with another of its levels is just a member of two camps.
+    """
+    design, p = full.design, full.design.n_responses
+    agreement, opposition, opposed_to = np.zeros(p), np.zeros(p), np.zeros((p, p), dtype=bool)
+    everyone = np.flatnonzero(~design.constant)
+    for members in (everyone, *_levels(design)):
+        within = design.patterns.correlations[np.ix_(members, members)]
+        closeness = (np.sum(within**2, axis=0) - 1) / (len(members) - 1)
+        sides = _sides(within, design, members, MINORITY if members is everyone else 0.5)
+        if members is not everyone:
+            agreement[members] = np.maximum(agreement[members], closeness * sides.agrees)
+        if (is_closest := closeness * sides.opposes > opposition[members]).any():
+            opposition[members[is_closest]] = closeness[is_closest]
+            opposed_to[members[is_closest]] = np.isin(np.arange(p), members[sides.majority])
+    suspects = opposition > CLOSER * agreement
+    if suspects.any():
+        suspects[suspects] = _scores_against(full, suspects, opposed_to[suspects]) < -UNEXPLAINED
+    return suspects
+
+
+def _levels(design: Design) -> Iterator[Ints]:
+    """Without the constant responses."""
+    for matrix in design.data.matrices[design.data.has_baseline :]:
+        for members in _levels_of(matrix):
+            varying = members[~design.constant[members]]
+            if FEWEST_IN_LEVEL <= len(varying) < np.sum(~design.constant):
+                yield varying
+
+
+def _levels_of(matrix: Matrix) -> list[Ints]:
+    """The sets that a category or a tag joins. Other similarities have none."""
+    if not np.isin(dense(matrix[:1]), (0, 1)).all():
+        return []
+    values = dense(matrix) + np.eye(matrix.shape[0])
+    firsts = values.argmax(axis=1)
+    if not np.array_equal(values, np.equal.outer(firsts, firsts)):
+        return []
+    shared = np.flatnonzero(np.bincount(firsts) >= FEWEST_IN_LEVEL)
+    return [np.flatnonzero(firsts == first) for first in shared]
+
+
+def _sides(correlations: Floats, design: Design, members: Ints, largest_share: float) -> Sides:
+    p, n = len(members), design.data.n_groups / np.mean(design.data.row_weights**2)
     leading = correlations[np.argmax(np.sum(correlations**2, axis=0))]
     for _ in range(ITERATIONS):
-        leading = correlations @ leading / np.linalg.norm(leading)
-    signs = np.sign(leading) * ~design.constant
-    signs *= np.copysign(1, signs.sum())
-    minority, rest = signs < 0, 1.0 * (signs > 0)
-    stands_out = np.linalg.norm(leading) > ABOVE_CHANCE * (1 + np.sqrt(p / n)) ** 2
-    if not stands_out or minority.sum() > MINORITY * p:
-        return np.zeros_like(minority)
-    with_rest = correlations @ rest / np.sqrt(rest @ correlations @ rest)
-    opposed = minority & (with_rest < -CLEARLY / np.sqrt(n))
-    return opposed & (_scores_against(full, rest) < -UNEXPLAINED) if opposed.any() else opposed
+        leading = correlations @ leading / np.sqrt(leading @ leading)
+    yes, signs = design.patterns.mean[members], np.sign(leading)
+    majority = signs * np.copysign(1, signs.sum() or signs @ yes) > 0
+    nobody = np.zeros_like(majority)
+    if np.linalg.norm(leading) <= ABOVE_CHANCE * (1 + np.sqrt(p / n)) ** 2:
+        return Sides(majority, nobody, nobody)
+    scores = np.sqrt(n) * correlations @ majority / np.sqrt(majority @ correlations @ majority)
+    # Those who agree with an item deny its reverse. Rare species or goods that avoid each other
+    # are absent on both sides.
+    may_be_reversed = (
+        0 < np.sum(~majority) <= largest_share * p
+        and abs(yes[majority].mean() + yes[~majority].mean() - 1) < MIRRORED
+    )
+    opposes = ~majority & (scores < -CLEARLY) if may_be_reversed else nobody
+    return Sides(majority, majority & (scores > CLEARLY), opposes)
 
 
-def _scores_against(full: Solution, others: Floats) -> Floats:
-    """How much more each response goes with these others than the terms explain, as a z-score."""
+def _scores_against(full: Solution, responses: Bools, others: Bools) -> Floats:
+    """How much more each goes with its row of others than the terms explain, as a z-score."""
     design, patterns = full.design, full.design.patterns
+    squared_counts = design.squared_counts
 
     def of_block(which: Which) -> tuple[Floats, Floats]:
-        scores = design.residuals(full.point, which) * (others @ patterns.centered(which))
-        return scores @ patterns.counts[which], scores**2 @ patterns.counts[which]
+        residuals = design.residuals(full.point, which)[responses]
+        scores = residuals * (others @ patterns.centered(which))
+        return scores @ patterns.counts[which], scores**2 @ squared_counts[which]
 
     totals, squares = design.passes.total(of_block, design.n_terms)
     return totals / np.sqrt(np.maximum(squares, 1e-300))
