@@ -9,6 +9,9 @@ import subprocess
 import sys
 import time
 import zipfile
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
 
 import pandas as pd
 import pytest
@@ -286,20 +289,85 @@ def test_the_slurm_profile_plans_the_full_size_run(project):
     assert sum(name.startswith("simulate_bundle") for name in planned) > 1
 
 
-def test_the_workflow_runs_as_a_module(project):
-    project.configure({"mine": OWN}, small_simulation(3))
-    module = (
-        f"module ising:\n    snakefile: {str(ROOT / 'workflow' / 'Snakefile')!r}\n    config:"
-        " config\n"
-    )
-    (project / "Snakefile").write_text(f"{module}\nuse rule * from ising as ising_*\n")
+def use_as_module(project, snakefile=None, prefix=None):
+    snakefile = snakefile or repr(str(ROOT / "workflow" / "Snakefile"))
+    lines = [f"snakefile: {snakefile}", "config: config", *[f"prefix: {prefix!r}"] * bool(prefix)]
+    module = "\n    ".join(["module ising:", *lines])
+    (project / "Snakefile").write_text(f"{module}\n\nuse rule * from ising as ising_*\n")
+
+
+def test_a_module_with_a_prefix_writes_and_guards_its_own_folder(project):
+    study = OWN | {"comparisons": {"plain": {"penalty": "none"}}}
+    project.configure({"mine": study}, small_simulation(2))
+    use_as_module(project, prefix="results/ising")
+    theirs = [project / "results/ising/results/mine/table.csv", project / "results/mine/table.csv"]
+    for path in theirs:
+        write_bytes(path, b"my own")
+    refusal = project.run("ising_all", snakefile="Snakefile", succeeds=False)
+    assert "would replace 'results/ising/results/mine/table.csv'" in refusal
+    assert theirs[0].read_bytes() == b"my own"
+
+    theirs[0].unlink()
     project.run("ising_all", snakefile="Snakefile")
     assert_allclose(
-        pd.read_csv(project / "results" / "mine" / "coefficients.csv")["full_estimate"],
+        pd.read_csv(theirs[0].with_name("coefficients.csv"))["full_estimate"],
         [0.3, 0.5, 0],
         atol=0.15,
     )
-    assert "Table 1" in (project / "results" / "index.html").read_text()
+    assert "Table 1" in (project / "results/ising/results/index.html").read_text()
+    assert theirs[1].read_bytes() == b"my own"
+
+
+@pytest.fixture
+def git_host(tmp_path):
+    """The address of a loopback server with the repository lab/isingreg, tagged v1."""
+    clone = tmp_path / "clone"
+    for folder in ("workflow", "config"):
+        shutil.copytree(ROOT / folder, clone / folder)
+    author = "-c user.name=test -c user.email=test@example.org"
+    for command in (
+        "init",
+        "add .",
+        f"{author} commit --no-gpg-sign --no-verify --message workflow",
+        "tag --no-sign v1",
+        "clone --bare . ../served/lab/isingreg",
+        "-C ../served/lab/isingreg update-server-info",
+    ):
+        subprocess.run(["git", *command.split()], cwd=clone, check=True, capture_output=True)
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path / "served")
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield f"127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_the_workflow_runs_from_a_git_host(project, git_host, tmp_path):
+    project.configure({"mine": OWN})
+    source = f"github('lab/isingreg', path='workflow/Snakefile', tag='v1', host='{git_host}')"
+    use_as_module(project, source)
+    project.run(
+        "results/mine/responses.csv",
+        snakefile="Snakefile",
+        XDG_CACHE_HOME=str(tmp_path / "cache"),
+        GITHUB_TOKEN="",
+        GIT_CONFIG_COUNT="1",
+        GIT_CONFIG_KEY_0=f"url.http://{git_host}/.insteadOf",
+        GIT_CONFIG_VALUE_0=f"https://{git_host}/",
+    )
+    cleaned = pd.read_csv(project / "results/mine/responses.csv")
+    assert len(cleaned) == len(pd.read_csv(project / OWN["responses"]))
+
+
+def test_no_job_waits_for_the_solver_that_apple_silicon_cannot_run(project):
+    project.configure({"mine": OWN, "twin": OWN})  # one job needs no scheduling
+    intel_only = (
+        "import errno, pulp\n"
+        "def solve(*_, **__): raise OSError(errno.ENOEXEC, 'Bad CPU type in executable')\n"
+        "pulp.LpProblem.solve = solve\n"
+    )
+    write_bytes(project / "mock" / "sitecustomize.py", intel_only.encode())
+    path = os.pathsep.join([str(project / "mock"), *sys.path])
+    project.run("results/mine/responses.csv", "results/twin/responses.csv", PYTHONPATH=path)
 
 
 def test_check_names_a_changed_result_and_a_changed_input(project):

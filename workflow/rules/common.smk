@@ -15,25 +15,31 @@ from isingreg.pipeline.settings import (
 from isingreg.pipeline.targets import Targets
 from isingreg.store import layout
 
-WORKFLOW = Path(str(workflow.current_basedir)).parent
-USES_CONDA = any(
+# Read from a host, as with `github(...)`, the workflow has no clone to install into a conda
+# environment. Its jobs then use the package that is installed beside Snakemake.
+CLONE = Path(str(workflow.current_basedir)).parents[1]
+HAS_CLONE = (CLONE / "pyproject.toml").is_file()
+USES_CONDA = HAS_CLONE and any(
     method.name == "CONDA" for method in workflow.deployment_settings.deployment_method
 )
-BASE_ENVIRONMENT = WORKFLOW / "envs" / "isingreg.yaml"
-ENVIRONMENT = (
-    with_this_clone(BASE_ENVIRONMENT, WORKFLOW.parent) if USES_CONDA else str(BASE_ENVIRONMENT)
-)
+ENVIRONMENT = str(CLONE / "workflow" / "envs" / "isingreg.yaml") if HAS_CLONE else None
+if USES_CONDA:
+    ENVIRONMENT = with_this_clone(Path(ENVIRONMENT), CLONE)
 RUN_STEP = shell_command("python" if USES_CONDA else sys.executable)
 
 # Not `configfile:`, which is skipped when another workflow uses this one as a module.
 config.update(
     load_config(
         config,
-        defaults=WORKFLOW.parent / "config" / "config.yaml",
-        schema=WORKFLOW / "schemas" / "config.schema.yaml",
+        defaults=Path(workflow.source_path("../../config/config.yaml")),
+        schema=Path(workflow.source_path("../schemas/config.schema.yaml")),
     )
 )
-targets = Targets(config, lambda path: any(rule.is_producer(path) for rule in workflow.rules))
+targets = Targets(
+    config,
+    is_made=lambda path: any(rule.is_producer(path) for rule in workflow.rules),
+    results=Path(workflow.modifier.path_modifier.replace_prefix("results/")),
+)
 
 
 def one_of(names):

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable
 from pathlib import Path
+from urllib.parse import quote
 
 from isingreg.store.atomic import write_text
 
@@ -20,9 +21,9 @@ def digests(paths: Iterable[Path], base: Path = Path()) -> str:
     return "".join(f"{checksum(base / path)}  {path}\n" for path in paths)
 
 
-def stamp(study: str, inputs: Iterable[str]) -> str:
+def stamp(study: Path, inputs: Iterable[str]) -> str:
     """A file to depend on in the inputs' place. It is written only when their content changes."""
-    path = STAMPS / study / "inputs.sha256"
+    path = STAMPS / quote(study.as_posix(), safe="") / "inputs.sha256"
     text = digests(map(Path, inputs))
     if not path.exists() or path.read_bytes() != text.encode():
         write_text(path, text)

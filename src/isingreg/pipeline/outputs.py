@@ -1,6 +1,7 @@
 """The files that the workflow makes under results/, stage by stage."""
 
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from isingreg.store import layout
@@ -101,6 +102,6 @@ def series_files(series: str) -> list[str]:
     return [f"results/{series}/{name}" for name in SERIES_FILES]
 
 
-def published_name(path: str) -> str:
-    name = path.partition("results/")[2]
+def published_name(path: str | Path, results: str | Path = "results") -> str:
+    name = Path(path).relative_to(results).as_posix()
     return RENAMED.get(name, name)

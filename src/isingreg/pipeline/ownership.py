@@ -1,5 +1,8 @@
 """Snakemake deletes a job's outputs before it starts, so a user's files are guarded earlier: while
 the jobs are planned. Each function here raises an InputError that names what is in the way.
+
+`results` is where that folder really is, which a module's `prefix` changes. `outputs` are spelled
+as in the rules.
 """
 
 from collections.abc import Collection, Iterable, Mapping
@@ -33,36 +36,38 @@ SIMULATION = {
 CONGRESS = (b'"format_version"', b'"congress"')
 
 
-def guard_study(studies: Mapping[str, Any], name: str, outputs: Iterable[str]) -> None:
-    folder, fix = RESULTS / name, "give the study another name"
+def guard_study(
+    results: Path, studies: Mapping[str, Any], name: str, outputs: Iterable[str]
+) -> None:
+    folder, fix = results / name, "give the study another name"
     chained = {(folder / file).absolute() for file in CHAINED}
     inputs = [path for path in _inputs(studies) if Path(path).absolute() not in chained]
     inputs += user_files(studies[name])
-    refuse_harm(folder, [*CHAINED, *DATA_FILES, *_within(folder, outputs)], inputs, fix)
+    refuse_harm(folder, [*CHAINED, *DATA_FILES, *_within(RESULTS / name, outputs)], inputs, fix)
     if "pinned" in studies[name] or "congress" in studies[name]:
         _guard_file(folder / "sources.json", SOURCES, fix)
 
 
-def guard_series(name: str, outputs: Iterable[str]) -> None:
-    folder = RESULTS / name
+def guard_series(results: Path, name: str, outputs: Iterable[str]) -> None:
+    folder = results / name
     if not (_bears(folder, "congresses/*.json", CONGRESS) or _bears(folder, "report.html", PAGE)):
-        refuse_harm(folder, _within(folder, outputs), [], "give the series another name")
+        refuse_harm(folder, _within(RESULTS / name, outputs), [], "give the series another name")
 
 
-def guard_simulation(outputs: Iterable[str]) -> None:
-    folder = RESULTS / "simulation"
+def guard_simulation(results: Path, outputs: Iterable[str]) -> None:
+    folder = results / "simulation"
     if not any(_bears(folder, pattern, marks) for pattern, marks in SIMULATION.items()):
-        refuse_harm(folder, _within(folder, outputs), [], ELSEWHERE)
+        refuse_harm(folder, _within(RESULTS / "simulation", outputs), [], ELSEWHERE)
 
 
-def guard_index() -> None:
-    _guard_file(RESULTS / "index.html", PAGE, ELSEWHERE)
+def guard_index(results: Path) -> None:
+    _guard_file(results / "index.html", PAGE, ELSEWHERE)
 
 
-def guard_reports(config: Mapping[str, Any], names: Collection[str]) -> None:
+def guard_reports(results: Path, config: Mapping[str, Any], names: Collection[str]) -> None:
     """A study answers for its folder, a series for its own, and the index for the rest."""
     folder, fix = Path(config["reports"]), "set another `reports` folder in the config"
-    if folder.resolve() == RESULTS.resolve():
+    if folder.resolve() == results.resolve():
         raise InputError("`reports` names the results folder itself. Set another in the config.")
     _guard_file(folder / "README.md", README, fix)
     _guard_file(folder / "index.html", PAGE, fix)

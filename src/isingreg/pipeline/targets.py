@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from snakemake.io import ancient
+from snakemake.io import ancient, local
 from snakemake.logging import logger
 
 from isingreg.messages import InputError, listed
@@ -24,9 +24,18 @@ LOCAL_SOURCES = ("files", "digits")
 
 
 class Targets:
-    def __init__(self, config: Mapping[str, Any], is_made: Callable[[str], bool]) -> None:
-        """`is_made` tells whether a rule makes a file, ours or one of an enclosing workflow."""
-        self.config, self.is_made = config, is_made
+    def __init__(
+        self,
+        config: Mapping[str, Any],
+        is_made: Callable[[str], bool],
+        results: Path = ownership.RESULTS,
+    ) -> None:
+        """`is_made` tells whether a rule makes a file, ours or one of an enclosing workflow.
+
+        `results` is where a module's `prefix` puts that folder. Snakemake adds the prefix to the
+        paths that we return, unless they are `local`.
+        """
+        self.config, self.is_made, self.results = config, is_made, results
         self.studies: Mapping[str, Any] = config["studies"]
         self.experiments = list(config["simulation"]["experiments"])
         self._skipped_congresses: dict[str, dict[int, str]] = {}
@@ -35,7 +44,7 @@ class Targets:
     def guard(self, study: str) -> list[str]:
         """No input, but a refusal if the study would harm a user's file."""
         written = outputs.all_study_files(study, self.studies[study])
-        ownership.guard_study(self.studies, study, written)
+        ownership.guard_study(self.results, self.studies, study, written)
         return []
 
     def raw_inputs(self, study: str) -> dict[str, Any]:
@@ -52,8 +61,8 @@ class Targets:
                 f"The study '{study}' reads {listed(missing)}, but there is no such file. Correct"
                 " the config."
             )
-        given = [ancient(path) if path in own else path for path in files]
-        return {"given": given, "stamp": contents.stamp(study, own)}
+        given = [local(ancient(path) if path in own else path) for path in files]
+        return {"given": given, "stamp": local(contents.stamp(self.results / study, own))}
 
     def simulation(self) -> list[str]:
         return outputs.simulation_files(self.experiments)
@@ -61,7 +70,7 @@ class Targets:
     def guard_simulation(self) -> list[str]:
         written = [*self.simulation(), *outputs.placebo_files(), *outputs.REPLICATE_FILES]
         written += outputs.held_out_tables()
-        ownership.guard_simulation(written)
+        ownership.guard_simulation(self.results, written)
         return []
 
     def placebo_batches(self) -> list[str]:
@@ -78,7 +87,7 @@ class Targets:
         return studies
 
     def everything(self) -> list[str]:
-        ownership.guard_index()
+        ownership.guard_index(self.results)
         made = self.contents()
         files = [x for study in made["studies"].items() for x in outputs.study_files(*study)]
         files += outputs.placebo_files() * made["placebos"]
@@ -96,7 +105,7 @@ class Targets:
             if not uses(fit_settings(entry), "moderators")
         ]
         files = [file for file in files if not file.endswith((*outputs.UNPUBLISHED, *empty))]
-        ownership.guard_reports(self.config, list(map(outputs.published_name, files)))
+        ownership.guard_reports(self.results, self.config, list(map(outputs.published_name, files)))
         return files
 
     def checked(self) -> dict[str, list[str]]:
@@ -123,12 +132,12 @@ class Targets:
 
     def guard_congress(self, series: str, congress: str) -> list[str]:
         files = (outputs.congress_files(series, [int(congress)], kind) for kind in ("csv", "json"))
-        ownership.guard_series(series, chain(*files))
+        ownership.guard_series(self.results, series, chain(*files))
         return []
 
     def congress_inputs(self, series: str) -> dict[str, list[str]]:
         wanted = self._congresses(series)
-        ownership.guard_series(series, outputs.series_files(series))
+        ownership.guard_series(self.results, series, outputs.series_files(series))
         skipped = self.skipped_congresses(series)
         reached = [congress for congress in wanted if congress not in skipped]
         if not reached:
@@ -149,7 +158,7 @@ class Targets:
             name: source_settings(self.config, entry)
             for name, entry in self.studies.items()
             if entry["source"] not in LOCAL_SOURCES
-            and not Path(f"results/{name}/sources.json").exists()
+            and not self._exists(f"results/{name}/sources.json")
         }
         reasons = _unreachable(wanted, whole=False)
         self._announce(
@@ -164,7 +173,7 @@ class Targets:
             wanted = {
                 congress: congress_settings(self.config, series, congress)
                 for congress in self._congresses(series)
-                if not Path(*outputs.congress_files(series, [congress], "csv")).exists()
+                if not self._exists(*outputs.congress_files(series, [congress], "csv"))
             }
             reasons = self._skipped_congresses[series] = _unreachable(wanted, whole=True)
             self._announce(
@@ -175,6 +184,9 @@ class Targets:
 
     def announce_skipped_again(self) -> None:
         _warn(self._announced)
+
+    def _exists(self, output: str) -> bool:
+        return (self.results / Path(output).relative_to(ownership.RESULTS)).exists()
 
     def _built_in(self) -> list[str]:
         sources = {name: entry["source"] for name, entry in self.studies.items()}

@@ -1,6 +1,7 @@
 # Checked by a dry run only: it has not been tried on a real cluster.
 #   snakemake --workflow-profile workflow/profiles/slurm --configfile config/paper.yaml
 executor: slurm
+scheduler: greedy
 jobs: 100
 latency-wait: 60
 retries: 1

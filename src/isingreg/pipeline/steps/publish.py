@@ -11,6 +11,6 @@ def run(job: Job) -> None:
     results = job.input("page").parent
     with staged(Path(job.settings["reports"])) as stage:
         for path in [job.input("page"), *job.input_list("files")]:
-            write_bytes(stage / published_name(path.as_posix()), path.read_bytes())
+            write_bytes(stage / published_name(path, results), path.read_bytes())
         content = overview(results, Contents(**job.settings["contents"]))
         write_text(stage / "README.md", render("reports.md", **content))
