@@ -1,9 +1,12 @@
+import os
 import pickle
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from helpers import cell_log_pl, labeled, make_problem, neighbor_sums
 from hypothesis import given
@@ -18,6 +21,7 @@ from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, PredefinedS
 from sklearn.utils import get_tags
 
 from isingreg import InputError, IsingSimilarityRegression, IsingWarning
+from isingreg.model.inputs import limits
 
 Y, W = make_problem()
 
@@ -222,6 +226,14 @@ def test_too_large_a_problem_is_refused_before_it_allocates():
     huge = np.broadcast_to(np.int8(0), (10**7, 10**4))
     with pytest.raises(InputError, match=r"needs about [\d,.]+ GB"):
         fit(responses=huge)
+
+
+def test_the_machines_memory_is_the_limit_without_posix(monkeypatch):
+    monkeypatch.delattr(os, "sysconf", raising=False)
+    monkeypatch.delenv(limits.VARIABLE, raising=False)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=10**8))
+    with pytest.raises(InputError, match=r"over the limit of 0\.1 GB"):
+        fit(responses=np.broadcast_to(np.int8(0), (10**6, 8)))
 
 
 def test_the_package_loads_neither_snakemake_nor_matplotlib():

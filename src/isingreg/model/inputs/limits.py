@@ -5,6 +5,8 @@ import os
 from functools import cache
 from pathlib import Path
 
+import psutil
+
 from isingreg.messages import InputError
 
 GIGABYTE = 10**9
@@ -27,8 +29,8 @@ def memory_limit() -> float:
             limit = 0.0
         if not limit > 0:
             raise InputError(f"{VARIABLE} must be a number of gigabytes, not '{setting}'.")
-    elif hasattr(os, "sysconf"):
-        limit = min(limit, os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    else:
+        limit = min(limit, psutil.virtual_memory().total)
     return min(limit, _ulimit(), cgroup_limit())
 
 
