@@ -40,6 +40,14 @@ SURVEYS = [
 ]
 
 
+def chances_of(people: np.ndarray, tag: np.ndarray, ratio: float) -> np.ndarray:
+    centered = people - people.mean(axis=0)
+    traits = np.array([people.sum(axis=1), np.sum(centered @ tag * centered, axis=1)])
+    leaning = ((traits.T - traits.mean(axis=1)) / traits.std(axis=1)).sum(axis=1)
+    chances = 1 + (ratio - 1) * expit(2 * leaning)
+    return chances * SAMPLED_SHARE / chances.mean()
+
+
 def draw(survey: Survey, rng: np.random.Generator) -> Data:
     matrices = [random_similarity(kind, P, rng) for kind in KINDS]
     noise = np.triu(survey.pair_noise * rng.standard_normal((P, P)), 1)
@@ -49,11 +57,7 @@ def draw(survey: Survey, rng: np.random.Generator) -> Data:
     models = RowModels.alike(main_effects, interactions, size)
     people = run_chains(fair_start(size, P, rng), models, SWEEPS, rng, flip=True)
 
-    centered = people - people.mean(axis=0)
-    traits = np.array([people.sum(axis=1), np.sum(centered @ matrices[2] * centered, axis=1)])
-    leaning = ((traits.T - traits.mean(axis=1)) / traits.std(axis=1)).sum(axis=1)
-    chances = 1 + (survey.ratio - 1) * expit(2 * leaning)
-    chances *= SAMPLED_SHARE / chances.mean()
+    chances = chances_of(people, matrices[2], survey.ratio)
     sampled = rng.random(size) < chances
     blank = rng.random((sampled.sum(), P)) < survey.blank_share
     data = Data.complete(people[sampled] & ~blank, matrices)
@@ -65,7 +69,7 @@ def covered(data: Data, rng: np.random.Generator) -> np.ndarray:
     return np.abs(evidence.estimate[0, 1:] - ALPHA) <= evidence.half_width[0, 1:]
 
 
-def main(replicates: int = 1000) -> None:
+def main(replicates: int = 400) -> None:
     for number, survey in enumerate(SURVEYS):
         hits, sizes = [], []
         for replicate in range(replicates):

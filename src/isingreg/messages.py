@@ -90,10 +90,10 @@ def _refusal(problems: Iterable[str]) -> InputError:
     return InputError(NEXT_PROBLEM.join(heading + distinct))
 
 
-def listed(names: Iterable[object]) -> str:
+def listed(names: Iterable[object], most: int = MOST_NAMES) -> str:
     quoted = [f"'{name}'" for name in names]
-    rest = f" and {len(quoted) - MOST_NAMES} more" if len(quoted) > MOST_NAMES else ""
-    return ", ".join(quoted[:MOST_NAMES]) + rest
+    rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest
 
 
 def counted(count: int, noun: str) -> str:

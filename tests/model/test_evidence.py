@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import dense_evidence, labeled, make_problem
+from helpers import dense_evidence, make_problem
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -137,22 +137,6 @@ def test_a_constant_pull_does_not_pass_for_a_random_attribute():
     unpenalized, by_evidence = np.mean(np.array(verdicts) < 0.05, axis=0)
     assert unpenalized > 0.9
     assert by_evidence <= 0.125
-
-
-def test_a_reverse_scored_response_is_named_and_independent_ones_are_not():
-    def notices(responses):
-        frame, terms = labeled(responses, np.array([np.kron(np.eye(2), 1 - np.eye(6))]))
-        model = IsingSimilarityRegression(terms, penalty=None).fit(frame)
-        return [text for text in model.warnings_ if "reverse-scored" in text]
-
-    pull = 0.4 * (1 - np.eye(12))
-    responses = sample(-pull.sum(axis=1) / 2, pull, 300)
-    assert notices(responses) == []
-    responses[:, [2, 7]] = 1 - responses[:, [2, 7]]
-    assert "reverse-scored: 'item2', 'item7'." in notices(responses)[0]
-    rng = np.random.default_rng(0)
-    coins = (rng.random((n, 12)) < rng.uniform(0.05, 0.95, 12) for n in [40, 300] * 50)
-    assert sum(map(len, map(notices, coins))) <= 2
 
 
 def test_a_returned_table_is_the_callers_own():

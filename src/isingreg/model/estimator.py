@@ -112,7 +112,7 @@ class IsingSimilarityRegression(BaseEstimator):
         by_row = RowTables(covariates, moderators, groups, sample_weight)
         with collect_notices(quiet=False) as messages, serial_blas():
             self._result = regress(Y, self.similarities, by_row, self._options())
-            with self._result.lightened() as result:
+            with self._result.freeing_memory() as result:
                 self._take_attributes(result)
         names = result.inputs.responses
         if result.inputs.named_by_columns and all(isinstance(name, str) for name in names):
@@ -127,8 +127,15 @@ class IsingSimilarityRegression(BaseEstimator):
         is clear when its `overall_p_value` is under 0.05. `ancestry` names the term that is a
         tree; by default it is the first tree, or else the first lineage.
         """
-        with self._fitted().lightened() as result:
+        with self._fitted().freeing_memory() as result:
             return result.evidence(ancestry).by_term.copy()
+
+    def compare(self, first: Any, second: Any, *, ancestry: Any = None) -> pd.Series:
+        """The first term's coefficient less the second's, as a row of `evidence()`.
+
+        It suits terms on one scale, such as two levels of a category.
+        """
+        return self._fitted().compare(first, second, ancestry)
 
     def network(self) -> Network:
         """All pairs' interactions, which are clear, and how much of them the terms explain."""
@@ -187,12 +194,12 @@ class IsingSimilarityRegression(BaseEstimator):
 
     def check_fit(self) -> FitChecks:
         """Four DataFrames: `held_out`, `calibration`, `correlations` and `worst_pairs`."""
-        with self._fitted().lightened() as result:
+        with self._fitted().freeing_memory() as result:
             return result.check_fit()
 
     def conditions(self) -> pd.DataFrame:
         """Sample versions of the paper's Conditions 1 to 3, at the estimate."""
-        with self._fitted().lightened() as result:
+        with self._fitted().freeing_memory() as result:
             return result.conditions()
 
     def __sklearn_is_fitted__(self) -> bool:

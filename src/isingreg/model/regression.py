@@ -21,7 +21,8 @@ from isingreg.model.inference.bootstrap import bootstrap
 from isingreg.model.inference.checks import FitChecks, check_fit
 from isingreg.model.inference.conditions import conditions
 from isingreg.model.inference.evidence import fit_with_baseline
-from isingreg.model.inference.evidence_tables import EvidenceTables, evidence_tables
+from isingreg.model.inference.evidence_tables import EvidenceTables, difference, evidence_tables
+from isingreg.model.inference.reversal import mention_reversed
 from isingreg.model.inputs import options as checked
 from isingreg.model.inputs.assembly import Inputs, RowTables, assemble
 from isingreg.model.inputs.limits import require_memory_for_network, require_memory_to_resample
@@ -67,7 +68,9 @@ def regress(
             data, settings, rng, folds, lambda null: summary.refuse_unidentified(null, terms)
         )
         flags = summary.flag_responses(fitted.null, inputs.responses)
-        summary.warn_of_trouble(fitted, terms, inputs.responses)
+        summary.warn_of_trouble(fitted, terms)
+        if not inputs.is_presence:
+            mention_reversed(fitted.full, inputs.responses)
     return Regression(inputs, settings, seed, folds, fitted, flags)
 
 
@@ -139,6 +142,11 @@ class Regression:
         """By the tree's place, with the notices that go with each."""
         return {}
 
+    def compare(self, first: Any, second: Any, ancestry: Any = None) -> pd.Series:
+        tree, rng = self.inputs.place_of_tree(ancestry), self._rng(_IMPUTATION)
+        with serial_blas():
+            return difference(self.fit, self.inputs, (first, second), tree, rng)
+
     def bootstrap(self, n_resamples: Any, workers: Workers) -> pd.DataFrame:
         count = checked.whole_number(n_resamples, "n_resamples", smallest=1)
         require_memory_to_resample(count, len(self.inputs.terms))
@@ -179,7 +187,7 @@ class Regression:
             return fit_network(data, self.fit.design.filled, self._rng(_NETWORK))
 
     @contextmanager
-    def lightened(self) -> Iterator["Regression"]:
+    def freeing_memory(self) -> Iterator["Regression"]:
         """Large neighbor sums are let go after the block, so that a kept model stays small."""
         try:
             yield self

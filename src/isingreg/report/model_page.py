@@ -10,13 +10,14 @@ from isingreg.analysis import FitOptions, result_of
 from isingreg.messages import InputError, collect_notices
 from isingreg.model.arrays import dense
 from isingreg.model.estimator import IsingSimilarityRegression
-from isingreg.report.fit_page import fit_page
 from isingreg.store.atomic import write_text
 from isingreg.store.guard import is_our_page
 
 
 def write_report(model: IsingSimilarityRegression, path: str | os.PathLike[str]) -> None:
     """Write the report of a fitted model, as one HTML file. Only an earlier report is replaced."""
+    from isingreg.report.fit_page import fit_page  # so that `import *` does not load matplotlib
+
     path, fitted = Path(path).expanduser(), model._fitted()
     if os.path.lexists(path) and not is_our_page(path):
         raise InputError(f"'{path}' is not a report of isingreg's. Move it, or name another file.")
@@ -29,7 +30,7 @@ def write_report(model: IsingSimilarityRegression, path: str | os.PathLike[str])
         seed=fitted.seed,
         use=["groups"] * inputs.grouped + ["weights"] * (inputs.data.weights is not None),
     )
-    with collect_notices(quiet=False) as notices, fitted.lightened():
+    with collect_notices(quiet=False) as notices, fitted.freeing_memory():
         result = result_of(fitted, options)
     result.info["warnings"] = list(dict.fromkeys([*model.warnings_, *notices]))
     result = replace(  # in Python, a name need not be text

@@ -1,12 +1,13 @@
 """The evidence as labeled tables."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from isingreg.messages import listed, notice
-from isingreg.model.fitting.fit import Fit
+from isingreg.model.fitting.fit import Fit, Settings, fit
 from isingreg.model.inference.evidence import Unavailable, weigh_evidence
 from isingreg.model.inference.rivals import LEVEL, judge
 from isingreg.model.inputs.assembly import Inputs
@@ -41,6 +42,40 @@ def evidence_tables(
 
     `tree` is the ancestry's place among the user's matrices, and `rng` draws any blanks.
     """
+    tables = _tables(fitted, inputs, tree, rng)
+    _mention_caveats(tables.by_term)
+    return tables
+
+
+def difference(
+    plain: Fit, inputs: Inputs, names: tuple[Any, Any], tree: int | None, rng: np.random.Generator
+) -> pd.Series:
+    """The first term less the second, as a row of the evidence.
+
+    a W + b V is (a - b) W + b (W + V), so the difference is a plain term of another model.
+    """
+    twins, first, second = inputs.places_to_compare(*names)
+    label, data = "{} - {}".format(*names), inputs.data.with_baseline()
+    row = pd.Series(np.nan, COLUMNS, name=label)
+    separating = plain.separating.reshape(-1, len(inputs.data.matrices))
+    if separating[twins, inputs.data.has_baseline :][[first, second]].any():
+        notice(f"There is no estimate of '{label}': one of them predicts some responses perfectly.")
+        return row
+    tree = None if tree in (first, second) else tree  # the tree itself is not tested
+    first, second = first + data.has_baseline, second + data.has_baseline
+    matrices = list(data.matrices)
+    matrices[second] = matrices[first] + matrices[second]
+    settings = Settings(penalty=None, resources=plain.design.resources)
+    other = fit(replace(data, matrices=matrices), settings, rng)
+    if len(table := _tables(other, inputs, tree, rng).by_term):
+        row[:] = table.iloc[twins * len(matrices) + first]
+        _mention_caveats(row.to_frame().T)
+    return row
+
+
+def _tables(
+    fitted: Fit, inputs: Inputs, tree: int | None, rng: np.random.Generator
+) -> EvidenceTables:
     data, moderation = fitted.design.data, inputs.moderation
     terms, count = inputs.term_names(data), 1 + len(data.moderators)
     effects = pd.DataFrame(columns=EFFECT_COLUMNS)
@@ -71,12 +106,6 @@ def evidence_tables(
     verdicts = judge(fitted, evidence, None if tree is None else tree + data.has_baseline, rng)
     table["adjusted_p_value"], table["commonness_p"], table["ancestry_p"] = verdicts
     table["overall_p_value"] = verdicts.overall
-    _mention_rivals(table)
-    if (lacking := table["std_error"].isna()).any():
-        notice(
-            f"The evidence gives no interval for {listed(terms[lacking])}: with the baseline, that"
-            " predicts some responses perfectly."
-        )
     if moderation:
         plain = pd.DataFrame({"term": terms[: len(data.matrices)]})
         shown = {name: columns[name][count:].ravel() for name in EFFECT_COLUMNS[4:]}
@@ -84,7 +113,12 @@ def evidence_tables(
     return EvidenceTables(table[list(COLUMNS)], effects[list(EFFECT_COLUMNS)])
 
 
-def _mention_rivals(table: pd.DataFrame) -> None:
+def _mention_caveats(table: pd.DataFrame) -> None:
+    if len(lacking := table.index[table["std_error"].isna()]):
+        notice(
+            f"The evidence gives no interval for {listed(lacking)}: with the baseline, that"
+            " predicts some responses perfectly."
+        )
     found = table[table["adjusted_p_value"] < LEVEL]
     for column, cause in RIVALS.items():
         if len(lost := found.index[found[column] >= LEVEL]):

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from isingreg.messages import listed, notice
 from isingreg.model.arrays import Bools, Floats, Ints, Matrix, dense
 from isingreg.model.fitting.design import Design
 from isingreg.model.fitting.solution import Solution
 from isingreg.model.solver.sums import Which
 
+MOST_NAMED = 60  # the user needs each name, to recode it
 FEWEST_IN_LEVEL = 3
 ITERATIONS = 25  # of the power method, enough for an eigenvalue that stands out
 ABOVE_CHANCE = 1.1  # times the largest eigenvalue that independent responses would have
@@ -25,6 +28,16 @@ class Sides(NamedTuple):
     majority: Bools
     agrees: Bools  # clearly, with the majority
     opposes: Bools
+
+
+def mention_reversed(full: Solution, names: pd.Index) -> None:
+    if (opposed := looks_reversed(full)).any():
+        notice(
+            "These responses run against others of their kind, as if reverse-scored:"
+            f" {listed(names[opposed], most=MOST_NAMED)}. If they are, swap their yes and no"
+            " (--reverse RESPONSE), since no similarity can express that. If they truly oppose"
+            " the others, as a minority party does, leave them."
+        )
 
 
 def looks_reversed(full: Solution) -> Bools:

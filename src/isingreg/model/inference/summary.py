@@ -9,7 +9,6 @@ from isingreg.messages import InputError, listed, notice
 from isingreg.model.fitting.degeneracy import collinear_terms, flat_responses, uninformative_terms
 from isingreg.model.fitting.fit import Fit
 from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Solution
-from isingreg.model.inference.reversal import looks_reversed
 from isingreg.model.inference.sandwich import Z_95, naive_errors, standard_errors
 
 COLLAPSED = 0.05  # of the naive standard error
@@ -50,18 +49,12 @@ def flag_responses(null: Solution, names: pd.Index) -> pd.Series:
     return pd.Series(np.select([constant, separated], ["constant", "separated"], ""), names)
 
 
-def warn_of_trouble(fit: Fit, terms: pd.Index, names: pd.Index) -> None:
+def warn_of_trouble(fit: Fit, terms: pd.Index) -> None:
     if fit.separating.any():
         notice(
             f"The term {listed(terms[fit.separating])} separates the data: it predicts some"
             " responses perfectly, so its unpenalized estimate is infinite and it has no interval."
             " Look for responses that copy each other, or remove the term."
-        )
-    if (opposed := looks_reversed(fit.full)).any():
-        notice(
-            f"These responses run against the rest, as if reverse-scored: {listed(names[opposed])}."
-            " If they are, swap their yes and no (--reverse RESPONSE), since no similarity can"
-            " express that. If they truly oppose the rest, as a minority party does, leave them."
         )
     if not (fit.converged and fit.full.residual < LARGEST_RESIDUAL):
         from sklearn.exceptions import ConvergenceWarning  # slow to load

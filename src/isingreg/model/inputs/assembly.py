@@ -59,6 +59,7 @@ class Inputs:
     named_by_columns: bool = False  # and not by the matrices
     custom_folds: list[Fold] | None = None
     origins: tuple[dict[str, Any], ...] = ()  # each given matrix's `attrs`, such as its kind
+    is_presence: bool = False  # see `Responses`
 
     @cached_property
     def terms(self) -> pd.Index:
@@ -107,6 +108,21 @@ class Inputs:
             raise InputError(f"ancestry names '{ancestry}', which is no similarity{hint}.")
         return place
 
+    def places_to_compare(self, *names: Any) -> tuple[int, int, int]:
+        """Their set of twins, or 0 for plain terms, and their places among the user's matrices."""
+        terms = self.term_names(replace(self.data, has_baseline=True))
+        places = find(pd.Index(names), terms)
+        for name in (name for name, place in zip(names, places, strict=True) if place < 0):
+            hint = near_matches(name, terms) or f". The terms are {listed(self.terms)}"
+            raise InputError(f"compare names '{name}', which is no term{hint}.")
+        twins, (first, second) = np.divmod(places, 1 + len(self.given_terms))
+        if twins[0] != twins[1] or first == second or not (first and second):
+            raise InputError(
+                f"{listed(names)} cannot be compared. Name two different similarities, or their"
+                " twins for one moderator. The baseline is no similarity."
+            )
+        return int(twins[0]), int(first) - 1, int(second) - 1
+
     def order_of(self, new: Responses) -> Ints:
         """The place of each new column among the fitted responses."""
         p, fitted = new.values.shape[1], len(self.responses)
@@ -154,7 +170,7 @@ def assemble(
     by_row = by_row.as_pandas(responses.rows)
     weights = by_row.row_weights(responses.rows, n)
     rows = _usable_rows(responses, names, missing, weights > 0)
-    for_blanks = np.count_nonzero(weights) - len(rows)
+    for_blanks = int(np.count_nonzero(weights)) - len(rows)
     weights, groups, codes = weights[rows], None, np.arange(len(rows))
     if by_row.groups is not None:
         with about("Groups"):
@@ -193,7 +209,18 @@ def assemble(
     require_memory_to_fit(copies, p, data.n_terms, 1 + encoded.shape[1], imputing=incomplete > 0)
     origins = tuple(dict(getattr(matrix, "attrs", {})) for matrix in given.values())
     grouped, named = groups is not None, responses.names is not None
-    inputs = Inputs(data, terms, names, encoder, moderation, grouped, named, folds, origins)
+    inputs = Inputs(
+        data,
+        terms,
+        names,
+        encoder,
+        moderation,
+        grouped,
+        named,
+        folds,
+        origins,
+        responses.is_presence,
+    )
     refuse_repeats(inputs.terms, "The term name")
     return inputs
 

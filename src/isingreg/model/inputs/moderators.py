@@ -87,7 +87,9 @@ class Moderation:
 
 def _mean_and_deviation(values: Floats, weights: Floats) -> tuple[float, float]:
     mean, n = np.average(values, weights=weights), len(values)
-    return mean, np.sqrt(np.average((values - mean) ** 2, weights=weights) * n / (n - 1))
+    return float(mean), float(
+        np.sqrt(np.average((values - mean) ** 2, weights=weights) * n / (n - 1))
+    )
 
 
 def _require_variation(name: str, column: pd.Series, groups: Ints) -> None:

@@ -23,9 +23,11 @@ class Responses(NamedTuple):
     blank: Bools
     rows: pd.Index | None
     names: pd.Index | None
+    is_presence: bool  # made from counts, baskets or records, where no is merely absence
 
 
 def check_responses(table: Any) -> Responses:
+    is_presence = isinstance(table, pd.DataFrame) and bool(table.attrs.get("is_presence"))
     table, rows = response_table(table)
     names = axis_labels(table, -1)
     if rows is None and names is not None and only_numbers_its_rows(names):
@@ -55,7 +57,7 @@ def check_responses(table: Any) -> Responses:
     cells = _as_bytes(table)
     if cells.min() < 0 or cells.max() > 1:
         _refuse_other_values(cells, table)
-    return Responses(cells == 1, cells == _BLANK, rows, names)
+    return Responses(cells == 1, cells == _BLANK, rows, names, is_presence)
 
 
 def _as_bytes(table: Any) -> NDArray[np.int8]:

@@ -80,6 +80,7 @@ def _terms_of(column: pd.Series, chosen: str | None) -> list[tuple[Any, pd.DataF
     blank = blanks_of(column)
     known = column[~blank].infer_objects()
     kind = chosen or infer_kind(known).name
+    reason: str | None
     if len(known) < 2:
         among_known, reason = {}, "fewer than two responses have a value"
     elif kind in SPLIT_KINDS:
