@@ -5,7 +5,7 @@ from cases import seconds, simulated_case
 
 from isingreg.model.data import Data
 from isingreg.model.fitting.design import Design, Resources
-from isingreg.model.solver.elimination import expand
+from isingreg.model.solver.kernels.elimination import expand
 from isingreg.model.threads import serial_blas
 
 SIDE = 2000

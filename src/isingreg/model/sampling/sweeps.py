@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
-from isingreg.model.solver.compiling import kernel
+from isingreg.model.solver.kernels.compiling import kernel
 
 
 @kernel

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from isingreg.model.arrays import Floats
-from isingreg.model.solver.cells import (
+from isingreg.model.solver.kernels.cells import (
     TILE,
     Cells,
     DerivativeBuffers,
@@ -16,9 +16,10 @@ from isingreg.model.solver.cells import (
     fill_rough,
     gather,
 )
-from isingreg.model.solver.elimination import Expansion, Rows, expand
-from isingreg.model.solver.lasso import Quadratic
-from isingreg.model.solver.newton import follow_path
+from isingreg.model.solver.kernels.elimination import Expansion, Rows, expand
+from isingreg.model.solver.kernels.lasso import Quadratic
+from isingreg.model.solver.kernels.newton import follow_path
+from isingreg.model.solver.kernels.screening import Screen
 from isingreg.model.solver.problem import (
     ROUGH_TOLERANCE,
     Curvature,
@@ -26,7 +27,6 @@ from isingreg.model.solver.problem import (
     Solved,
     Weighting,
 )
-from isingreg.model.solver.screening import Screen
 from isingreg.model.solver.sums import Patterns, StoredSums, aligned_empty, padded
 from isingreg.model.threads import Workers
 

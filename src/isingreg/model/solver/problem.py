@@ -18,6 +18,8 @@ EXCLUDED = 1e100  # a penalty that no slope exceeds, yet finite, so that times z
 # reached 0 and 1, so that all other estimates take their limiting values.
 RIDGE = 1e-12
 
+LANES = 16  # the kernels take this many patterns at once
+
 MAX_ITERATIONS = 300
 PATIENCE = 5  # iterations before every step gets double precision, a new Hessian and a line search
 LONG_STEP = 1.0  # longer steps always get a line search

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from isingreg.model.arrays import Bools, Floats, Ints, Matrix, dense
+from isingreg.model.solver.problem import LANES
 from isingreg.model.threads import Workers
 
-LANES = 16  # the kernels take this many patterns at once
 CACHE_LINE = 64
 BLOCK_ENTRIES = 2**19  # of an array that is worked on at once, so that it stays in cache
 FEWEST_IN_BLOCK = 64  # patterns; with fewer, a product with a matrix would wait for memory

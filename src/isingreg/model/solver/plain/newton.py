@@ -1,4 +1,4 @@
-"""Proximal Newton along a path of lambdas, with the stopping rule of `solver/newton.py`."""
+"""Proximal Newton along a path of lambdas, with the stopping rule of `kernels/newton.py`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.solver.cells import Cells, loss
-from isingreg.model.solver.compiling import helper, kernel
-from isingreg.model.solver.elimination import (
+from isingreg.model.solver.kernels.cells import Cells, loss
+from isingreg.model.solver.kernels.compiling import helper, kernel
+from isingreg.model.solver.kernels.elimination import (
     Expansion,
     Rows,
     copy,
@@ -21,6 +21,7 @@ from isingreg.model.solver.elimination import (
     hessian_distance,
     minimize_expansion,
 )
+from isingreg.model.solver.kernels.screening import Screen, admit, admit_nonzero, outsiders_are_zero
 from isingreg.model.solver.problem import (
     LONG_STEP,
     MAX_DRIFT,
@@ -31,7 +32,6 @@ from isingreg.model.solver.problem import (
     ROUGH_TOLERANCE,
     ROUNDING,
 )
-from isingreg.model.solver.screening import Screen, admit, admit_nonzero, outsiders_are_zero
 
 DRIFT_PER_TERM = 0.02  # a Hessian costs more with more terms, so it is kept for longer
 OUTGROWN_SHARE = 0.35  # of the terms: from here, all join once screening alone forces a pass

@@ -14,7 +14,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from isingreg.model.solver.sums import LANES
+from isingreg.model.solver.problem import LANES
 
 Lanes = Any  # for annotations: the type exists only in compiled code
 intrinsic: Any = extending.intrinsic  # its callers do not pass the first argument

@@ -4,8 +4,8 @@ A tile is `length` consecutive cells from the flat index `start`.
 """
 
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.solver.compiling import inlined
-from isingreg.model.solver.simd import LANES, load, store, total, zeros
+from isingreg.model.solver.kernels.compiling import inlined
+from isingreg.model.solver.kernels.simd import LANES, load, store, total, zeros
 
 
 @inlined

@@ -1,8 +1,9 @@
 """The one way that kernels are compiled and cached."""
 
 import hashlib
-import sys
+import threading
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,25 +21,28 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
 }
 _HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
+_HERE = Path(__file__).parent
+_SOURCES = [*sorted(_HERE.glob("*.py")), _HERE.with_name("problem.py")]
+_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
 
 
-class _Announcer(event.Listener):
-    """Says once why nothing seems to happen."""
-
-    said = False
+class _Listener(event.Listener):
+    def __init__(self, action: Callable[[], None]) -> None:
+        self._action, self._thread = action, threading.get_ident()
 
     def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].__module__.startswith(str(__package__)) and not self.said:
-            self.said = True
-            print("isingreg compiles its solver: about half a minute, once.", file=sys.stderr)
+        if threading.get_ident() == self._thread:  # other threads compile other people's code
+            self._action()
 
     def on_end(self, ended: Any) -> None:
         pass
 
 
-event.register("numba:compile", _Announcer())
+def before_compiling(action: Callable[[], None]) -> AbstractContextManager[Any]:
+    """Within the block, call `action` whenever a function is not found in the cache."""
+    return cast(
+        AbstractContextManager[Any], event.install_listener("numba:compile", _Listener(action))
+    )
 
 
 def kernel(function: Function) -> Function:

@@ -7,10 +7,10 @@ memory once and then stays in cache.
 from typing import NamedTuple
 
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.solver.compiling import helper, inlined, kernel
-from isingreg.model.solver.logistic import fill_log_losses, miss_probability
-from isingreg.model.solver.simd import LANES, load, minimum, store, total, zeros
-from isingreg.model.solver.tiles import add_column_dots, combine_columns, dot
+from isingreg.model.solver.kernels.compiling import helper, inlined, kernel
+from isingreg.model.solver.kernels.logistic import fill_log_losses, miss_probability
+from isingreg.model.solver.kernels.simd import LANES, load, minimum, store, total, zeros
+from isingreg.model.solver.kernels.tiles import add_column_dots, combine_columns, dot
 
 TILE = 512
 NEGLIGIBLE = 1e-9  # smaller values could give subnormal products, which slow every pass down

@@ -7,7 +7,7 @@ gradient, a move d can have changed its slope by at most the root of H_kk d' H d
 from typing import NamedTuple
 
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.solver.compiling import helper
+from isingreg.model.solver.kernels.compiling import helper
 
 ADMIT_SHARE = 0.6  # of its penalty; terms join early and together, since each join costs a Hessian
 CROWDED_SHARE = 0.9

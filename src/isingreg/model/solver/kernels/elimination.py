@@ -8,10 +8,10 @@ import math
 from typing import NamedTuple
 
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.solver.cells import Cells, DerivativeBuffers, add_derivatives
-from isingreg.model.solver.cholesky import factor_rows, solve_factored
-from isingreg.model.solver.compiling import helper, inlined, kernel
-from isingreg.model.solver.lasso import Quadratic, solve_lasso
+from isingreg.model.solver.kernels.cells import Cells, DerivativeBuffers, add_derivatives
+from isingreg.model.solver.kernels.cholesky import factor_rows, solve_factored
+from isingreg.model.solver.kernels.compiling import helper, inlined, kernel
+from isingreg.model.solver.kernels.lasso import Quadratic, solve_lasso
 from isingreg.model.solver.problem import RIDGE
 
 ROUGH_DAMPING = 1e-6  # keeps the rounding of single precision from passing for curvature

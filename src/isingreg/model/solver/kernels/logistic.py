@@ -6,8 +6,8 @@ A cell's margin is its linear predictor, times -1 where the response is 0.
 import math
 
 from isingreg.model.arrays import Floats
-from isingreg.model.solver.compiling import helper, inlined
-from isingreg.model.solver.simd import (
+from isingreg.model.solver.kernels.compiling import helper, inlined
+from isingreg.model.solver.kernels.simd import (
     LANES,
     Lanes,
     is_single,

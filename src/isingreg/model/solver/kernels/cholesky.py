@@ -6,7 +6,7 @@ The diagonal holds reciprocals, which turns the divisions of a solve into produc
 import math
 
 from isingreg.model.arrays import Floats
-from isingreg.model.solver.compiling import inlined
+from isingreg.model.solver.kernels.compiling import inlined
 
 SMALLEST_PIVOT = 1e-15  # relative to the diagonal: below this a pivot is rounding error
 

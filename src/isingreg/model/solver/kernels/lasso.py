@@ -7,8 +7,8 @@ collinear.
 from typing import NamedTuple
 
 from isingreg.model.arrays import Floats, Ints
-from isingreg.model.solver.cholesky import factor_rows, solve_factored
-from isingreg.model.solver.compiling import helper
+from isingreg.model.solver.kernels.cholesky import factor_rows, solve_factored
+from isingreg.model.solver.kernels.compiling import helper
 from isingreg.model.solver.problem import ENTRY_MARGIN, MOVES_PER_TERM
 
 

@@ -1,0 +1,1 @@
+"""The solver's inner loops, which Numba compiles. `compiled.py` calls them."""
