@@ -4,6 +4,7 @@ import pytest
 from helpers import CONFIG, MIRRORS, require
 from hypothesis import settings
 
+from isingreg.model.solver.choice import Kernels
 from isingreg.sources.addresses import voteview_url
 from isingreg.sources.download import Downloader
 
@@ -11,6 +12,8 @@ from isingreg.sources.download import Downloader
 os.environ["ISINGREG_OFFLINE"] = "1"
 os.environ["no_proxy"] = "127.0.0.1,localhost"
 os.environ["MPLBACKEND"] = "agg"
+# Or a fit's last digits would depend on the cache, and on the tests that ran before it.
+Kernels.by_size_alone = True
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

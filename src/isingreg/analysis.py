@@ -85,6 +85,7 @@ def result_of(result: Regression, options: FitOptions) -> FitResult:
         "blanks": int(inputs.data.blank.sum()),
         "advice": coefficients.attrs["advice"],
         "warnings": [],
+        "solver": result.fit.design.solver_name,
         "versions": _versions(),
         "input_checksums": {},
     }
@@ -142,7 +143,7 @@ def evidence_of(
     """The table that `analyze` would give, without the penalized fit and the checks."""
     bare = replace(options, penalty="none", baseline=True)
     with collect_notices(quiet=False) as notices:
-        result = regress_study(study, similarities, bare, threads, once=False)
+        result = regress_study(study, similarities, bare, threads, one_of_many=True)
         table = result.evidence().by_term
     n, p = result.inputs.data.responses.shape
     return StudyEvidence(table, n, p, notices)
@@ -153,7 +154,7 @@ def regress_study(
     similarities: Similarities,
     options: FitOptions,
     threads: int | None = None,
-    once: bool = True,
+    one_of_many: bool = False,
 ) -> Regression:
     extras = {
         "groups": study.groups,
@@ -186,7 +187,7 @@ def regress_study(
             n_jobs=threads,
             progress=True,
         ),
-        once=once,
+        n_fits=None if one_of_many else 1 + options.bootstrap,
     )
 
 

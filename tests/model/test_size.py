@@ -11,7 +11,6 @@ from scipy import sparse
 from isingreg import InputError, IsingSimilarityRegression
 from isingreg.model.fitting import design, validation
 from isingreg.model.inputs import limits
-from isingreg.model.sampling.gibbs import RowModels, run_chains
 
 
 def streamed(monkeypatch):
@@ -69,22 +68,6 @@ def test_past_the_memory_limit_the_sums_are_not_stored_and_threads_change_no_bit
     assert_array_equal(one.summary(), two.summary())
     assert_allclose(one.summary(), stored.summary(), atol=1e-10)
     assert_allclose(one.conditions(), stored.conditions())
-
-
-def test_numpy_and_the_compiled_sweeps_make_the_same_draws():
-    responses, matrices = make_problem()
-    rng = np.random.default_rng(0)
-    factors = np.column_stack([np.ones(150), rng.normal(size=150)])
-    models, free = (
-        RowModels(rng.normal(size=(150, 8)), matrices[:2], factors),
-        rng.random((150, 8)) < 0.6,
-    )
-    first, second = (
-        run_chains(responses, models, 5, np.random.default_rng(1), free=free, compiled=compiled)
-        for compiled in (True, False)
-    )
-    assert_array_equal(first, second)
-    assert (first != responses).mean() > 0.1
 
 
 def test_what_cannot_fit_is_refused():

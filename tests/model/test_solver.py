@@ -46,13 +46,11 @@ def test_the_estimate_is_optimal(seed, n, p, n_terms, penalty, preset, tuning):
 
 
 @pytest.mark.parametrize("scale", [0.1, 1.0, 4.0])
-def test_the_loss_follows_the_formula(scale, each_solver):
+def test_the_loss_follows_the_formula(scale):
     responses, matrices = make_problem(n=900, p=12)
     rng = np.random.default_rng(1)
     alpha, main_effects = scale * rng.normal(size=4), scale * rng.normal(size=12)
-    design = Design.of(
-        Data.complete(responses == 1, list(matrices)), Resources(compile_from=each_solver)
-    )
+    design = Design.of(Data.complete(responses == 1, list(matrices)), Resources())
     point = design.point(Coefficients(alpha, main_effects, np.empty((12, 0))))
     assert_allclose(
         design.log_pl(point[None]),

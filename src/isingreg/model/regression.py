@@ -35,14 +35,12 @@ from isingreg.model.threads import Workers, serial_blas
 
 # Each use of random numbers has its own stream, so that none disturbs another.
 _FOLDS, _IMPUTATION, _BOOTSTRAP, _CHECKS, _PREDICTION, _NETWORK = range(6)
-# The work in one pass from which the compiled solver is used. A program may fit many times. A
-# command fits once, and NumPy is often done before the compiled code has loaded.
-COMPILE_FROM, COMPILE_ONCE_FROM = 64_000, 2_500_000
 
 
 def regress(
-    table: Any, similarities: Any, by_row: RowTables, options: Options, once: bool = False
+    table: Any, similarities: Any, by_row: RowTables, options: Options, n_fits: int | None = None
 ) -> "Regression":
+    """`n_fits` counts this fit and its resamples, if the caller will run no others."""
     settings = Settings(
         penalty=checked.one_of(options.penalty, "penalty", PENALTIES),
         tuning=checked.rule_or_lambda(options.tuning, RULES),
@@ -50,7 +48,7 @@ def regress(
         n_folds=2
         if options.has_custom_folds
         else checked.whole_number(options.cv, "cv", smallest=2),
-        resources=Resources(options.workers(), COMPILE_ONCE_FROM if once else COMPILE_FROM),
+        resources=Resources(options.workers(), "auto", n_fits),
     )
     seed = checked.seed_of(options.random_state)
     with serial_blas():

@@ -7,12 +7,14 @@ from importlib import import_module
 from pathlib import Path
 
 from isingreg.messages import InputError, collect_notices, in_config_words
+from isingreg.model.solver.choice import Kernels
 from isingreg.pipeline.job import Job
 
 
 def main(step: str, log: str) -> int:
     files, settings = map(json.loads, sys.stdin.read().splitlines())
     job = Job(**files, settings=settings)
+    Kernels.by_size_alone = True  # so that a job's digits do not depend on what is cached
     failure = []
     with collect_notices(quiet=True) as notices, in_config_words():
         try:

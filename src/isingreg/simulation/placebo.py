@@ -35,7 +35,7 @@ def run_placebos(
     """
     records = {}
     with collect_notices(quiet=True), serial_blas():
-        real = regress_study(study, similarities, options, threads=1, once=False)
+        real = regress_study(study, similarities, options, threads=1, one_of_many=True)
         c = commonness(real.inputs.data)
         for number in numbers:
             kind, rng = KINDS[number % len(KINDS)], np.random.default_rng([seed, number])

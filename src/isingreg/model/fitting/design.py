@@ -9,6 +9,7 @@ import numpy as np
 from isingreg.model.arrays import Bools, Floats, Ints, logit
 from isingreg.model.data import Coefficients, Data, factors_of
 from isingreg.model.inputs.limits import sums_fit_in_memory
+from isingreg.model.solver.choice import SOLVER_KERNELS, SolverName
 from isingreg.model.solver.plain.newton import PlainSolver
 from isingreg.model.solver.plain.passes import Passes, miss_probability
 from isingreg.model.solver.problem import Solver, Weighting
@@ -18,7 +19,10 @@ from isingreg.model.threads import SERIAL, Workers
 # Covariates can separate a rare response within a fold. One held-out cell would then cost an
 # arbitrary amount, so with covariates no held-out probability counts as less than this.
 SMALLEST_HELD_OUT_PROBABILITY = 1e-5
+# About what a default fit takes longer in NumPy than compiled.
+NUMPY_SECONDS_PER_FIT, NUMPY_SECONDS_PER_WORK = 0.015, 3e-7
 WORK_PER_CELL = 10  # besides one unit for each term
+LIKELY_FITS = 20  # in a program; the command knows how many it runs
 LARGE = 10**7  # neighbor sums
 _HOLD_SUMS = ("sums", "passes", "solver")
 
@@ -31,14 +35,24 @@ class Copies(NamedTuple):
 
 
 class Resources(NamedTuple):
-    """How the work is done.
-
-    The solver is chosen by size alone, never by what happens to be compiled, so that the same
-    input gives the same digits.
-    """
+    """How the work is done. A fit's first design settles "auto", and its later ones follow."""
 
     workers: Workers = SERIAL
-    compile_from: int = 0  # units of work in one pass; below, NumPy does it
+    solver: SolverName = "compiled"  # NumPy stands in where the kernels cannot, or may not, run
+    n_fits: int | None = None  # all that the caller will run, where that is known
+
+    def settled(self, n_patterns: int, data: Data) -> "Resources":
+        if self.solver != "auto":
+            return self
+        p, q = data.responses.shape[1], 1 + data.covariates.shape[1]
+        if not sums_fit_in_memory(n_patterns, p, data.n_terms, q):  # as the kernels need
+            return self._replace(solver="numpy")
+        work = n_patterns * p * (data.n_terms + WORK_PER_CELL)
+        seconds = NUMPY_SECONDS_PER_FIT + NUMPY_SECONDS_PER_WORK * work
+        compiled = SOLVER_KERNELS.should_run(
+            seconds * (self.n_fits or 1), seconds * (self.n_fits or LIKELY_FITS)
+        )
+        return self._replace(solver="compiled" if compiled else "numpy")
 
 
 @dataclass(frozen=True)
@@ -68,7 +82,7 @@ class Design:
             factors_of(data.moderators, covariates).T.copy("C"),
             np.bincount(pattern, share, len(first)).astype(float),
         )
-        return cls(data, patterns, origin, pattern, share, resources)
+        return cls(data, patterns, origin, pattern, share, resources.settled(len(first), data))
 
     def with_baseline(self, data: Data) -> "Design":
         """For the same rows with the baseline added. It reuses the sums that are stored."""
@@ -131,9 +145,13 @@ class Design:
         return self.patterns.values.size * self.n_terms > LARGE
 
     @property
-    def is_compiled(self) -> bool:
-        work_per_cell = np.count_nonzero(~self.data.is_baseline) + WORK_PER_CELL
-        return bool(self.patterns.values.size * work_per_cell >= self.resources.compile_from)
+    def solver_name(self) -> SolverName:
+        """What to ask for, to get the same digits again."""
+        return (
+            "compiled"
+            if self.resources.solver == "compiled" and SOLVER_KERNELS.can_run()
+            else "numpy"
+        )
 
     @cached_property
     def sums(self) -> Sums:
@@ -147,7 +165,7 @@ class Design:
 
     @cached_property
     def solver(self) -> Solver:
-        if isinstance(self.sums, StoredSums) and self.is_compiled:
+        if isinstance(self.sums, StoredSums) and self.solver_name == "compiled":
             from isingreg.model.solver.compiled import CompiledSolver  # loads Numba
 
             return CompiledSolver(self.patterns, self.sums, self.workers)

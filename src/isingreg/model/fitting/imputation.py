@@ -42,6 +42,7 @@ def completed_design(data: Data, resources: Resources, rng: np.random.Generator)
     no_penalty = Penalties.one(np.zeros(data.n_terms))
     for _ in resources.workers.track(range(rounds), "Imputation", rounds):
         design = Design.of(data, resources, Copies(values, origin))
+        resources = design.resources
         start = design.independence_point() if coefficients is None else design.point(coefficients)
         solved = design.solver.solve([design.whole], start, no_penalty, TOLERANCE)
         coefficients = design.coefficients(solved.points[0, 0])
@@ -54,7 +55,6 @@ def completed_design(data: Data, resources: Resources, rng: np.random.Generator)
                 SWEEPS_PER_ROUND,
                 rng,
                 free=data.blank[rows] & varies,
-                compiled=design.is_compiled,
             )
     return Design.of(data, resources, Copies(values, origin))
 

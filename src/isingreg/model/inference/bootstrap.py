@@ -9,21 +9,23 @@ from isingreg.model.arrays import Floats, Ints
 from isingreg.model.fitting.design import Design, Resources
 from isingreg.model.fitting.fit import Settings, fit
 from isingreg.model.fitting.path import Effort
-from isingreg.model.threads import Workers
+from isingreg.model.threads import SERIAL, Workers
 
 # 25 lambdas a factor of 1.45 apart, solved roughly: still far finer than the choice varies by
 # resample.
 QUICK = Effort(stride=4, tolerance=1e-2)
 MOST_FOLDS = 5
-COMPILE_FROM = 50  # resamples
 
 
 def bootstrap(
     design: Design, settings: Settings, n_resamples: int, rng: np.random.Generator, workers: Workers
 ) -> pd.DataFrame:
     """A row per term: how often it is kept, and percentile intervals of both estimates."""
-    data, compile_from = design.data, settings.resources.compile_from
-    resources = Resources(compile_from=compile_from if n_resamples < COMPILE_FROM else 0)
+    data, resources = design.data, design.resources._replace(workers=SERIAL)
+    if resources.solver == "numpy" and resources.n_fits is None:  # chosen without these in mind
+        resources = Resources(SERIAL, "auto", n_resamples).settled(
+            len(design.patterns.counts), data
+        )
     if not design.has_room_for(1 + workers.count):
         design.release()
         resources, workers = resources._replace(workers=workers), replace(workers, count=1)

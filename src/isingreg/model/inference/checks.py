@@ -124,7 +124,6 @@ def _simulate(solution: Solution, rng: np.random.Generator) -> Floats:
         SIMULATED_SWEEPS,
         rng,
         free=np.broadcast_to(~design.constant, start.shape),
-        compiled=design.is_compiled,
     )
     return simulated.astype(float)
 

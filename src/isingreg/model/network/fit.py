@@ -91,7 +91,6 @@ def _redrawn(folds: Folds, near: Candidate, penalty: Penalty, rng: np.random.Gen
             SWEEPS,
             rng,
             free=data.blank[incomplete] & parameters.varies,
-            compiled=False,
         )
         rows = Rows(data, values)
     return rows

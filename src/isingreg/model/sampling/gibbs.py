@@ -6,7 +6,10 @@ import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.data import Coefficients, Data, factors_of, interaction_matrix
+from isingreg.model.solver.choice import SOLVER_KERNELS, Kernels
 from isingreg.model.solver.sums import in_blocks
+
+NUMPY_SECONDS_PER_STEP, NUMPY_SECONDS_PER_PAIR = 2e-5, 5e-10
 
 
 class RowModels(NamedTuple):
@@ -48,47 +51,66 @@ def run_chains(
     *,
     free: Bools | None = None,
     flip: bool = False,
-    compiled: bool = True,
 ) -> Bools:
     """The rows after some sweeps in response order.
 
     Only `free` cells are drawn. With `flip`, which needs all cells free, each sweep also offers to
     invert the whole row: single updates cannot cross between the two opposite modes that strong
-    interactions make. Without `compiled`, NumPy makes the same draws, and Numba is not loaded.
+    interactions make. NumPy and the compiled code make the same draws.
     """
     rows = np.array(start, dtype=bool, order="C")
     free = np.ones_like(rows) if free is None else np.array(free, order="C")
-    if not (compiled or flip):
-        for block in in_blocks(len(rows), sweeps * rows.shape[1] // 16 + 1):
-            _sweep_together(rows[block], free[block], models.rows(block), sweeps, rng)
-        return rows
+    p, drawn = rows.shape[1], np.count_nonzero(free)
+    seconds = sweeps * (p * NUMPY_SECONDS_PER_STEP + drawn * (p + 30) * NUMPY_SECONDS_PER_PAIR)
+    if SWEEP_KERNEL.can_run() if SOLVER_KERNELS.loaded else SWEEP_KERNEL.should_run(seconds):
+        _sweep_in_turn(rows, free, models, sweeps, flip, rng)
+    else:
+        for block in in_blocks(len(rows), sweeps * p // 16 + 1):
+            _sweep_together(rows[block], free[block], models.rows(block), sweeps, flip, rng)
+    return rows
 
-    from isingreg.model.sampling.sweeps import sweep_rows
+
+def _sweep_in_turn(
+    rows: Bools, free: Bools, models: RowModels, sweeps: int, flip: bool, rng: np.random.Generator
+) -> None:
+    from isingreg.model.sampling.sweeps import sweep_rows  # loads Numba
 
     fields, interactions, factors = (np.array(part, dtype=float, order="C") for part in models)
     row_sums = factors @ interactions.sum(axis=2) if flip else fields
     field = np.empty(rows.shape[1])
     sweep_rows(rows, free, fields, interactions, factors, row_sums, field, sweeps, flip, rng)
-    return rows
 
 
 def _sweep_together(
-    rows: Bools, free: Bools, models: RowModels, sweeps: int, rng: np.random.Generator
+    rows: Bools, free: Bools, models: RowModels, sweeps: int, flip: bool, rng: np.random.Generator
 ) -> None:
     """All rows take each step at once, with the random numbers that each would get in turn."""
-    per_sweep = free.sum(axis=1)
+    per_sweep = free.sum(axis=1) + flip
     uniforms = rng.random(sweeps * per_sweep.sum())
     thresholds = np.log(uniforms) - np.log1p(-uniforms)
     next_draw = sweeps * (np.cumsum(per_sweep) - per_sweep)
     state = rows.astype(float)
     drawn = [slice(None) if column.all() else np.flatnonzero(column) for column in free.T]
+    midway = models.fields + models.factors @ models.interactions.sum(axis=2) / 2
     for _ in range(sweeps):
         for j in np.flatnonzero(free.any(axis=0)):
             at = drawn[j]
             by_factor = state[at] @ models.interactions[:, j].T * models.factors[at]
             state[at, j] = thresholds[next_draw[at]] < models.fields[at, j] + by_factor.sum(axis=1)
             next_draw[at] += 1
+        if flip:
+            inverted = thresholds[next_draw] < np.sum(midway * (1 - 2 * state), axis=1)
+            state[inverted] = 1 - state[inverted]
+            next_draw += 1
     rows[:] = state
+
+
+def _exercise_sweeps() -> None:
+    rows, models = np.ones((2, 2), dtype=bool), RowModels.alike(np.zeros(2), np.zeros((2, 2)), 2)
+    _sweep_in_turn(rows.copy(), rows, models, 1, True, np.random.default_rng(0))
+
+
+SWEEP_KERNEL = Kernels("sampler", _exercise_sweeps, compile_seconds=3)
 
 
 def fair_start(n: int, p: int, rng: np.random.Generator) -> Bools:

@@ -21,6 +21,7 @@ from isingreg.model.solver.kernels.lasso import Quadratic
 from isingreg.model.solver.kernels.newton import follow_path
 from isingreg.model.solver.kernels.screening import Screen
 from isingreg.model.solver.problem import (
+    LANES,
     ROUGH_TOLERANCE,
     Curvature,
     Penalties,
@@ -28,7 +29,7 @@ from isingreg.model.solver.problem import (
     Weighting,
 )
 from isingreg.model.solver.sums import Patterns, StoredSums, aligned_empty, padded
-from isingreg.model.threads import Workers
+from isingreg.model.threads import SERIAL, Workers
 
 _per_thread = threading.local()
 
@@ -147,6 +148,19 @@ class CompiledSolver:
             ),
             scratch=np.empty(p * q),
         )
+
+
+def exercise() -> None:
+    """Call every kernel on a toy problem, so that none compiles, or fails to, in a real fit."""
+    m, matrices = 4 * LANES, [1 - np.eye(2)]
+    values, ones = np.random.default_rng(0).random((m, 2)) < 0.5, np.ones((1, m))
+    patterns = Patterns(values, None, ones, ones, ones[0])
+    solver = CompiledSolver(patterns, StoredSums.build(patterns, matrices, SERIAL), SERIAL)
+    whole, one_row = (Weighting(weights, np.ones(2)) for weights in (patterns.shares, np.eye(m)[0]))
+    (points,), _ = solver.solve([whole], np.zeros(3), Penalties.one(np.zeros(1)), ROUGH_TOLERANCE)
+    solver.curvature(whole, points[0])
+    for rough in (False, True):
+        solver.losses(one_row, points, rough=rough)
 
 
 def _aligned(values: Floats, dtype: type) -> Floats:
