@@ -199,7 +199,7 @@ class Design:
         """What each pattern weighs in these rows."""
         m = len(self.patterns.counts)
         if len(self.origin) == self.n_rows:
-            return np.bincount(self.pattern[rows], self.share[rows], m)
+            return np.bincount(self.pattern[rows], self.share[rows], m).astype(float, copy=False)
         weights = self.share * np.bincount(rows, minlength=self.n_rows)[self.origin]
         return np.bincount(self.pattern, weights, m).astype(float)
 
@@ -207,7 +207,7 @@ class Design:
     def squared_counts(self) -> Floats:
         """The patterns' counts with each row's weight squared, as a sum's variance needs them."""
         squares = self.share * self.data.row_weights[self.origin]
-        return np.bincount(self.pattern, squares, len(self.patterns.counts))
+        return np.bincount(self.pattern, squares, len(self.patterns.counts)).astype(float)
 
     def mean_over(self, counts: Floats) -> Weighting:
         """The mean loss of the counted rows, without the responses that are constant in them."""
