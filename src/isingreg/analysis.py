@@ -98,10 +98,12 @@ def _terms(inputs: Inputs) -> dict[str, dict[str, Any]]:
     terms = {}
     for term, origin, matrix in zip(inputs.given_terms, inputs.origins, matrices, strict=True):
         entries = matrix.data if is_sparse(matrix) else matrix
+        totals = np.asarray(matrix.sum(axis=1))
         terms[str(term)] = {
             "kind": origin.get("kind", "matrix"),
             "column": origin.get("column", str(term)),
             "largest": float(np.abs(entries).max()),
+            "neighbors": float(totals[totals != 0].mean()) if totals.any() else 0.0,
             "is_binary": bool(((entries == 0) | (entries == 1)).all()),
         }
     return terms

@@ -1,6 +1,7 @@
 """The two promises: a release's programs still run, and what it stored still opens.
 
-Commit 372ab27 wrote project_0.1.0.zip, and printed program_0.1.0.json.
+Each release wrote its project's zip file, and printed its program's JSON: 0.1.0 at commit 372ab27,
+and 0.2.0 at 5dc1884.
 """
 
 import json
@@ -21,32 +22,43 @@ from isingreg.store.study import read_study
 HERE = Path(__file__).parent
 
 
+@pytest.fixture(params=["0.1.0", "0.2.0"])
+def version(request):
+    return request.param
+
+
 @pytest.fixture
-def project(tmp_path):
-    with zipfile.ZipFile(HERE / "project_0.1.0.zip") as stored:
+def project(tmp_path, version):
+    with zipfile.ZipFile(HERE / f"project_{version}.zip") as stored:
         stored.extractall(tmp_path)
     return tmp_path
 
 
-def test_its_program_prints_the_same_numbers(project):
-    printed = subprocess.check_output([sys.executable, HERE / "program_0.1.0.py"], cwd=project)
-    now, then = json.loads(printed), json.loads((HERE / "program_0.1.0.json").read_text())
+def test_its_program_prints_the_same_numbers(project, version):
+    printed = subprocess.check_output([sys.executable, HERE / f"program_{version}.py"], cwd=project)
+    now, then = json.loads(printed), json.loads((HERE / f"program_{version}.json").read_text())
     assert list(now) == list(then)
     for name in then:
         assert_allclose(now[name], then[name], atol=1e-5, err_msg=name)
 
 
-def test_its_stored_study_and_results_open_whole(project):
+def test_its_stored_study_and_results_open_whole(project, version):
     folder = project / "results" / "survey"
     study, result = read_study(folder), read_result(folder)
     assert_allclose(study.responses, pd.read_csv(project / "y.csv", index_col=0))
-    assert_allclose(study.covariates, pd.read_csv(project / "z.csv", index_col=0))
-    assert list(read_similarities(folder / "similarities.npz").matrices) == list(
-        result.coefficients.index
-    )
+    by_row = study.covariates if version == "0.1.0" else study.moderators
+    assert_allclose(by_row, pd.read_csv(project / "z.csv", index_col=0))
+    matrices = read_similarities(folder / "similarities.npz").matrices
+    assert list(matrices) == list(pd.read_csv(folder / "similarities.csv")["term"])
     assert_allclose(result.coefficients, pd.read_csv(folder / "coefficients.csv", index_col=0))
     assert json.loads((folder / "fit.json").read_text()).items() <= result.info.items()
     for file in (folder / "details").iterdir():
         assert result.details[file.stem].shape == pd.read_csv(file).shape
-    assert result.evidence.empty
-    assert f"{result.coefficients['estimate'].iloc[0]:.3f}" in fit_page("survey", result)
+    page = fit_page("survey", result, matrices)
+    assert f"{result.coefficients['estimate'].iloc[0]:.3f}" in page
+    assert result.network.empty
+    if version == "0.1.0":
+        assert result.evidence.empty
+    else:
+        assert_allclose(result.evidence, pd.read_csv(folder / "evidence.csv", index_col=0))
+        assert f"{result.evidence['estimate'].iloc[1]:.3f}" in page

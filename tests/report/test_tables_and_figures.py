@@ -6,10 +6,11 @@ import pytest
 from helpers import make_problem
 from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 from isingreg import IsingSimilarityRegression, plots
-from isingreg.report.figures.network import network_figure
+from isingreg.report.figures.network import draw_network
 from isingreg.report.tables import number, plain_table
 
 ODD = plain_table(
@@ -42,12 +43,16 @@ def test_a_small_number_is_not_shown_as_zero(value, shown):
 
 
 def test_the_plots_draw_the_models_numbers_on_the_given_axes():
-    responses, matrices = make_problem()
+    responses, matrices = make_problem(n=600)
     model = IsingSimilarityRegression(matrices).fit(responses)
-    figure, axes = pyplot.subplots(4)
+    figure, axes = pyplot.subplots(6)
     for name, ax in zip(plots.__all__, axes, strict=True):
         assert getattr(plots, name)(model, ax=ax) is ax
-    forest, curve, heat, path = axes
+    forest, curve, heat, network, path, shares = axes
+    gains, pairs = model.network().gains, model.network().pairs
+    assert_allclose([bar.get_width() for bar in shares.patches], gains[1:].clip(lower=0))
+    solid = [x for x in network.collections[:-1] if x.get_linestyle()[0][1] is None]
+    assert sum(len(x.get_segments()) for x in solid) == (pairs["q_value"] < 0.05).sum()
     assert_allclose(forest.lines[1].get_xdata(), model.coef_)
     assert_allclose(curve.lines[0].get_ydata(), model.cv_curve_["mean_log_pl"])
     assert_allclose(heat.images[0].get_array(), model.interactions_)
@@ -55,13 +60,14 @@ def test_the_plots_draw_the_models_numbers_on_the_given_axes():
     pyplot.close(figure)
 
 
-def test_the_networks_labels_stay_inside_the_figure():
+def test_the_networks_labels_stay_inside_the_figure_and_apart():
     names = [f"A response with a long name {j}" for j in range(40)]
-    pairs = pd.DataFrame(itertools.combinations(names, 2), columns=["first", "second"]).assign(
-        interaction=1.0
-    )
-    figure = network_figure(pairs)
+    pairs = pd.DataFrame(itertools.combinations(names, 2), columns=["first", "second"])
+    ties = np.random.default_rng(0).normal(size=len(pairs))
+    figure = Figure((7.5, 7))
+    ax = draw_network(figure.add_axes((0, 0, 1, 1)), pairs.assign(interaction=ties, z=0, q_value=1))
     renderer = FigureCanvasAgg(figure).get_renderer()
-    boxes = [text.get_window_extent(renderer) for text in figure.axes[0].texts]
-    assert len(boxes) == 40
+    boxes = [text.get_window_extent(renderer) for text in ax.texts]
+    assert len(boxes) > 15
     assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))

@@ -8,6 +8,8 @@ from sklearn.model_selection import PredefinedSplit
 from isingreg import IsingSimilarityRegression
 from isingreg.analysis import FitOptions, analyze, evidence_of
 from isingreg.report.figures.senate import choose_senators
+from isingreg.report.findings import Findings
+from isingreg.report.methods import fit_check
 from isingreg.report.paper import table_three
 from isingreg.simulation.placebo import run_placebos
 from isingreg.studies.beetles import beetles_study
@@ -152,6 +154,29 @@ def test_the_evidence_equals_the_reference(request, name, options):
         assert_allclose(table[list(reference)], reference, rtol=0, atol=1e-4)
 
 
+@pytest.mark.parametrize("name", ["senate", "beetles"])
+def test_the_rivals_tests_equal_the_reference(request, name):
+    reference = pd.read_csv(REFERENCE / f"rivals_{name}.csv", index_col="term")
+    table = evidence_of(*request.getfixturevalue(name), FitOptions()).table
+    assert list(table.index) == list(reference.index)
+    assert_allclose(table[list(reference)], reference, rtol=0, atol=1e-4)
+
+
+@pytest.mark.parametrize(("name", "share"), [("senate", 0.94), ("digits", 0.55), ("beetles", 0.13)])
+def test_the_terms_share_is_near_the_reference(request, name, share):
+    study, similarities = request.getfixturevalue(name)
+    model = IsingSimilarityRegression(similarities.matrices, penalty=None).fit(study.responses)
+    assert model.network().share == pytest.approx(share, abs=0.05)
+
+
+def test_the_beetles_verdict_says_that_habitat_takes_the_finding_away(beetles):
+    plain, habitat = (analyze(*beetles, FitOptions(use=use)) for use in ([], ["covariates"]))
+    verdict = Findings(plain, {"habitat": habitat}).verdict()
+    assert "allowed for, wing development is no longer clear. All 5" in verdict
+    assert f"only {plain.info['share']:.0%}" in verdict
+    assert "say little of the observed" in fit_check(plain)
+
+
 def test_members_of_half_a_term_give_steady_errors_for_any_seed(senate):
     responses = senate[0].responses.astype(float)
     responses.iloc[:69, :4] = responses.iloc[69:, 4:8] = np.nan
@@ -170,7 +195,10 @@ def test_members_of_half_a_term_give_steady_errors_for_any_seed(senate):
 
 def test_placebos_fool_the_papers_intervals_and_not_the_evidence(beetles):
     placebos = run_placebos(*beetles, FitOptions(), seed=0, numbers=range(60))
-    assert placebos["unpenalized"].mean() > 0.4
-    assert placebos["evidence"].mean() < 0.12
-    later = run_placebos(*beetles, FitOptions(), seed=0, numbers=range(50, 60))
-    assert later.to_numpy().tolist() == placebos[50:].to_numpy().tolist()
+    unrelated, like_commonness = placebos[::2], placebos[1::2]
+    assert unrelated["unpenalized"].mean() > 0.4
+    assert unrelated["evidence"].mean() < 0.12
+    assert like_commonness["evidence"].mean() > 0.25
+    assert like_commonness["past_rival"].mean() < 0.12
+    later = run_placebos(*beetles, FitOptions(), seed=0, numbers=range(55, 60))
+    assert later.to_numpy().tolist() == placebos[110:].to_numpy().tolist()

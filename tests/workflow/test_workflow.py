@@ -220,11 +220,12 @@ def test_a_users_files_are_not_harmed_and_reruns_go_by_content(project):
     assert raw.read_bytes() == before
 
 
-def test_a_config_and_a_results_folder_of_the_first_release_still_work(project):
-    with zipfile.ZipFile(ROOT / "tests" / "release" / "project_0.1.0.zip") as stored:
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+def test_a_config_and_a_results_folder_of_a_release_still_work(project, version):
+    with zipfile.ZipFile(ROOT / "tests" / "release" / f"project_{version}.zip") as stored:
         stored.extractall(project.folder)
     results = project / "results" / "survey"
-    for name in ("notes.txt", "data/notes.txt", "figures/mine.png"):
+    for name in ("notes.txt", "data/notes.txt", "figures/mine.png", "network.csv"):
         write_bytes(results / name, b"mine")
     folders = (results, results / "comparisons" / "plain")
     before = [read_result(folder).coefficients for folder in folders]
@@ -232,10 +233,20 @@ def test_a_config_and_a_results_folder_of_the_first_release_still_work(project):
 
     project.run("survey")
     assert files <= set(project.folder.rglob("*.*"))
-    assert (results / "data" / "notes.txt").read_bytes() == b"mine"
+    for name in ("data/notes.txt", "network.csv"):
+        assert (results / name).read_bytes() == b"mine"
+    assert len(read_result(results).network) == 66
     for folder, stored in zip(folders, before, strict=True):
         now = read_result(folder).coefficients[stored.columns]
         pd.testing.assert_frame_equal(now, stored, atol=1e-5)
+
+
+def test_asking_for_one_experiment_runs_no_other(project):
+    project.configure(experiments={name: {"replicates": 2} for name in ("main", "tree", "pairs")})
+    for target in ("experiments/tree.csv", "tables/rivals.md"):
+        plan = project.run(f"results/simulation/{target}", "--dry-run")
+        assert set(re.findall(r"batches/(\w+)/", plan)) == {"tree"}
+    assert "simulate_batch" not in project.planned("simulation")
 
 
 def test_cores_batches_a_kill_and_a_cluster_change_nothing(project, tmp_path):

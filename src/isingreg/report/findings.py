@@ -11,21 +11,21 @@ from isingreg.messages import counted
 from isingreg.model.inference.evidence_tables import RIVALS
 from isingreg.model.inference.rivals import LEVEL
 from isingreg.report.evidence_tables import parts_of, plain_terms, ranked
-from isingreg.report.labels import in_sentence
+from isingreg.report.labels import in_sentence, readable
 from isingreg.store.results import FitResult
 
 MOST_NAMED = 8
 LARGE_WIDENING = 1.3
 SMALL_SHARE = 1 / 3
-# Which other response says yes, and which one says it instead. Other kinds go by their matrix.
-ALIKE = "one that is the same in this respect", "one that differs"
-CLOSE = "one with the same value", "one with a very different value"
-SHARING = "one that shares this with it", "one that does not"
+# Which response says yes, and which one says it instead. Other kinds go by their matrix.
+ALIKE = "that is alike in this", "that differs"
+CLOSE = "with the same value", "with a very different one"
+SHARING = "that shares this", "that does not"
 CONTRASTS = dict.fromkeys(("category", "ranks"), ALIKE) | {
     **dict.fromkeys(("number", "log", "rank"), CLOSE),
     **dict.fromkeys(("tag", "levels"), SHARING),
-    "tags": ("one that shares a tag with it", "one that shares none"),
-    "lineage": ("a relative", "one that shares one rank fewer"),
+    "tags": ("that shares a tag", "that shares none"),
+    "lineage": ("that is related", "that shares one rank fewer"),
 }
 
 
@@ -151,18 +151,20 @@ class Findings:
         if about.get("kind") in CONTRASTS:
             near, far = CONTRASTS[about["kind"]]
         elif about.get("is_binary"):
-            near, far = "one linked to it", "one that is not"
+            near, far = "that is linked", "that is not"
         else:
             unit = about.get("largest", 1.0)
-            near, far = f"one with a similarity of {unit:.3g}", "one with 0"
+            near, far = f"with a similarity of {unit:.3g}", "with 0"
         ratio, low, high = (odds_ratio(unit * row[x]) for x in ("estimate", "ci_low", "ci_high"))
         where = f", {self._reference_rows()}" if self.result.info["twins"] else ""
-        name = self.name(term)
-        return (
-            f"{name if name == term else name[0].upper() + name[1:]}: a response's odds of yes are"
-            f" {ratio} times as high (95% interval {low} to {high}) when {near} is yes, instead of"
-            f" {far}{where}."
+        name = term if self.by_own_names else readable(self.result)(term)
+        text = (
+            f"{name}: a yes from a response {near}, rather than from one {far}, multiplies"
+            f" another's odds of yes by {ratio} (95% interval {low} to {high}){where}."
         )
+        if about.get("is_binary") and (neighbors := round(about["neighbors"])) > 1:
+            text += f" That is for each of about {neighbors} such responses."
+        return text
 
     def not_allowed_for(self) -> list[str]:
         info, result = self.result.info, self.result

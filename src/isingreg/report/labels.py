@@ -29,7 +29,7 @@ def readable(result: FitResult) -> Callable[[str], str]:
     def label(name: str) -> str:
         if name in result.info["twins"]:
             return " \N{MULTIPLICATION SIGN} ".join(map(label, result.info["twins"][name]))
-        column, _, level = name.partition("=")
+        column, _, level = str(name).partition("=")
         if name not in labels and level and column in labels:
             return f"{labels[column]}: {level}"
         return str(labels.get(name, name))
@@ -44,7 +44,9 @@ def in_sentence(result: FitResult) -> Callable[[str], str]:
     def lowered(name: str) -> str:
         text = label(name)
         is_proper = (
-            text == name or text.split()[0] in ("Senate", "South", "Twitter") or text[1:2].isupper()
+            text == str(name)
+            or text.split()[0] in ("Senate", "South", "Twitter")
+            or text[1:2].isupper()
         )
         return text if is_proper else text[0].lower() + text[1:]
 

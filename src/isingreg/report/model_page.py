@@ -37,6 +37,7 @@ def write_report(model: IsingSimilarityRegression, path: str | os.PathLike[str])
         result,
         coefficients=result.coefficients.rename(index=str),
         evidence=result.evidence.rename(index=str),
+        details=result.details | {"moderation": result.details["moderation"].astype({"term": str})},
     )
     write_text(path, fit_page("Similarity regression", result, labeled_matrices(model)))
 

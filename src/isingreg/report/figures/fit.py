@@ -44,7 +44,7 @@ def _network(result: FitResult, matrices: Mapping[str, pd.DataFrame]) -> Figure:
     if category := strongest_category(plain_terms(result).index, matrices):
         column, levels = category
         category = readable(result)(column), {name(x): level for x, level in levels.items()}
-    return figure_of(draw_network(Figure((7.5, 7.2)).add_axes((0, 0.13, 1, 0.87)), pairs, category))
+    return figure_of(draw_network(Figure((7.5, 7)).add_axes((0, 0.11, 1, 0.89)), pairs, category))
 
 
 def _ties(result: FitResult, matrices: Mapping[str, pd.DataFrame]) -> Figure:

@@ -46,13 +46,11 @@ def draw_network(
     names = pd.Index(pd.unique(pairs[["first", "second"]].to_numpy().ravel())[:MOST_NODES])
     pairs = pairs.assign(a=names.get_indexer(pairs["first"]), b=names.get_indexer(pairs["second"]))
     pairs = pairs[(pairs["a"] >= 0) & (pairs["b"] >= 0)]
+    places = _places(len(names), pairs)
     # An unclear pair is worth a line only where it stands out from the general run.
-    usual = pairs["size"].median()
-    pairs = pairs[pairs["is_clear"] | (pairs["size"] > 1.05 * usual + 1e-3)]
+    pairs = pairs[pairs["is_clear"] | (pairs["size"] > 1.05 * pairs["size"].median() + 1e-3)]
     count = max(LINES_PER_NODE * len(names), min(pairs["is_clear"].sum(), MOST_CLEAR_LINES))
     pairs = pairs.head(count)
-
-    places = _places(len(names), pairs)
     keys = _draw_lines(ax, places, pairs[::-1])
     colors, level_keys = _colors(names, category)
     size = 70 if len(names) < 50 else 40
@@ -80,7 +78,8 @@ def draw_network(
 def _places(count: int, pairs: pd.DataFrame) -> Floats:
     """Springs along the positive ties, and repulsion between all (Fruchterman and Reingold)."""
     pull = np.zeros((count, count))
-    pull[pairs["a"], pairs["b"]] = pairs["interaction"].clip(lower=0)
+    beyond_usual = pairs["interaction"] - max(pairs["interaction"].median(), 0)
+    pull[pairs["a"], pairs["b"]] = beyond_usual.clip(lower=0) * (1 + 4 * pairs["is_clear"])
     pull += pull.T
     pull /= max(pull.sum(axis=1).mean(), 1e-12)
     laplacian = np.diag(pull.sum(axis=1)) - pull
@@ -120,7 +119,7 @@ def _colors(
         return [BLUE] * len(names), {}
     title, levels = category[0], pd.Series(category[1]).reindex(names)
     common = levels.value_counts().index[: len(LEVEL_COLORS)]
-    ordered = sorted(common, key=lambda x: [*PARTY_COLORS, x].index(x))
+    ordered = sorted(sorted(common), key=lambda x: [*PARTY_COLORS, x].index(x))
     palette = dict(zip(ordered, LEVEL_COLORS, strict=False))
     colors = [palette.get(level, GRAY) for level in levels]
     palette |= {"other or unknown": GRAY} if GRAY in colors else {}
@@ -137,7 +136,7 @@ def _label(ax: Axes, names: pd.Index, places: Floats) -> None:
     low, high = ax.bbox.get_points() / ax.figure.dpi
     centers, halves = list(inches), [np.full(2, 0.04)] * len(names)
     for name, place, node in zip(names, places, inches, strict=True):
-        half = np.array([(label_width([name]) - 0.3) * size / 19, size / 140])
+        half = np.array([(label_width([name]) - 0.3) * size / 18, size / 120])
         for side in ((0, 1), (0, -1), (1, 0), (-1, 0)):
             center = node + (offset := side * (half + 0.06))
             covers = (np.abs(center - centers) < half + halves).all(axis=1).any()

@@ -1,0 +1,66 @@
+"""`network()` on one thread: against adelie's nodewise lasso, and its memory. Linux only.
+
+Usage: `network.py PYTHON_OF_THE_PEERS`. Times are the processor's, which other work disturbs least.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+from cases import CONFIG, Case, senate, simulated_case
+from peers import ONE_THREAD
+from scaling import megabytes
+
+from isingreg import IsingSimilarityRegression, IsingWarning
+from isingreg.sources.download import Downloader
+from isingreg.studies.beetles import MIN_SITES, beetles_study
+from isingreg.studies.digits import digits_study
+from isingreg.studies.terms import build_similarities
+
+REPEATS = 3
+
+
+def built_in_cases() -> dict[str, Case]:
+    downloader, pins = Downloader.from_config(CONFIG["downloads"]), CONFIG["studies"]["beetles"]
+    files = {role: downloader.fetch(**pin) for role, pin in pins["pinned"].items()}
+    studies = senate(), beetles_study(files, MIN_SITES), digits_study()
+    return {
+        name: (
+            study.responses.to_numpy(),
+            np.array(list(build_similarities(study, name).matrices.values()), dtype=float),
+        )
+        for name, study in zip(("Senate", "Beetles", "Digits"), studies, strict=True)
+    }
+
+
+def our_seconds(case: Case) -> float:
+    model = IsingSimilarityRegression(case[1], penalty=None, n_jobs=1).fit(case[0])
+    start = time.process_time()
+    model.network()
+    return time.process_time() - start
+
+
+def peers_seconds(case: Case, python: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(path := Path(folder, "responses.npy"), case[0].astype(float))
+        command = [python, str(Path(__file__).with_name("peer_nodewise.py")), str(path)]
+        return float(subprocess.check_output(command, env=os.environ | ONE_THREAD))
+
+
+def main(python: str) -> None:
+    warnings.simplefilter("ignore", IsingWarning)
+    for name, case in built_in_cases().items():
+        turns = [(our_seconds(case), peers_seconds(case, python)) for _ in range(REPEATS)]
+        ours, theirs = np.min(turns, axis=0)
+        print(f"{name}: {ours:.2f} s, against adelie's {theirs:.2f} s: {ours / theirs:.0%}")
+    took = our_seconds(simulated_case(400, 2000))
+    print(f"n = 400, p = 2,000: {took:.0f} s; the process's peak is {megabytes('VmHWM'):,.0f} MB")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
