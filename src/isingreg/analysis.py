@@ -14,7 +14,7 @@ from isingreg.model.arrays import is_sparse
 from isingreg.model.inference.rivals import LEVEL
 from isingreg.model.inputs.assembly import Inputs, RowTables
 from isingreg.model.inputs.limits import require_memory_to_resample
-from isingreg.model.inputs.options import Options, whole_number
+from isingreg.model.inputs.options import whole_number, workers_of
 from isingreg.model.regression import Regression, regress
 from isingreg.model.threads import serial_blas
 from isingreg.options.fit import FitOptions
@@ -177,18 +177,15 @@ def regress_study(
         used.get("blanks", study.responses),
         {term: matrices[term] for term in terms} or None,
         RowTables(*map(used.get, RowTables._fields)),
-        Options(
-            penalty=None if options.penalty == "none" else options.penalty,
-            tuning=options.tuning,
-            cv=options.folds,
-            preset=options.preset,
-            unpenalized=options.unpenalized,
-            baseline=options.baseline,
-            missing=options.missing,
-            random_state=options.seed,
-            n_jobs=threads,
-            progress=True,
-        ),
+        penalty=None if options.penalty == "none" else options.penalty,
+        tuning=options.tuning,
+        folds=options.folds,
+        preset=options.preset,
+        unpenalized=options.unpenalized,
+        baseline=options.baseline,
+        missing=options.missing,
+        seed=options.seed,
+        workers=workers_of(threads, progress=True),
         n_fits=None if one_of_many else 1 + options.bootstrap,
     )
 

@@ -9,6 +9,8 @@ from scipy.special import expit
 
 from isingreg import IsingSimilarityRegression, sample, similarity_matrices
 
+pytestmark = pytest.mark.usefixtures("one_solver")
+
 SCALES = np.arange(24) // 6
 
 

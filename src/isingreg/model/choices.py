@@ -1,9 +1,13 @@
 """The words that options may take. Nothing is imported here, so that `--help` is instant."""
 
 PENALTIES = ("adaptive", "lasso", None)
-CROSS_VALIDATED_RULES = ("cv", "cv1se")
-CRITERIA = ("aic", "bic", "ebic")
-RULES = (*CROSS_VALIDATED_RULES, *CRITERIA)
+# The rules that choose lambda, each with its name in a report.
+CROSS_VALIDATED_RULES = {
+    "cv": "{folds}-fold cross-validation",
+    "cv1se": "{folds}-fold cross-validation with the one-standard-error rule",
+}
+CRITERIA = {"aic": "AIC", "bic": "BIC", "ebic": "EBIC"}
+RULES = CROSS_VALIDATED_RULES | CRITERIA
 PRESETS = ("paper", None)
 MISSING_RULES = ("impute", "drop", "error")
 NUMBER_KINDS = ("number", "log", "rank")

@@ -1,6 +1,5 @@
 """The scikit-learn estimator."""
 
-from dataclasses import fields
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +12,7 @@ from isingreg.messages import InputError, collect_notices
 from isingreg.model.arrays import Floats, expit
 from isingreg.model.inference.checks import FitChecks
 from isingreg.model.inputs.assembly import RowTables
-from isingreg.model.inputs.options import Options, is_paper, seed_of, whole_number
+from isingreg.model.inputs.options import is_paper, seed_of, whole_number, workers_of
 from isingreg.model.inputs.responses import check_responses
 from isingreg.model.network.labeled import Network
 from isingreg.model.regression import Regression, regress
@@ -111,7 +110,20 @@ class IsingSimilarityRegression(BaseEstimator):
             self.__dict__.pop(name, None)
         by_row = RowTables(covariates, moderators, groups, sample_weight)
         with collect_notices(quiet=False) as messages, serial_blas():
-            self._result = regress(Y, self.similarities, by_row, self._options())
+            self._result = regress(
+                Y,
+                self.similarities,
+                by_row,
+                penalty=self.penalty,
+                tuning=self.tuning,
+                folds=self.cv,
+                preset=self.preset,
+                unpenalized=self.unpenalized,
+                baseline=self.baseline,
+                missing=self.missing,
+                seed=self.random_state,
+                workers=workers_of(self.n_jobs, self.progress),
+            )
             with self._result.freeing_memory() as result:
                 self._take_attributes(result)
         names = result.inputs.responses
@@ -190,7 +202,7 @@ class IsingSimilarityRegression(BaseEstimator):
 
         Gives each term's `kept_share`, and 95% percentile intervals of both estimates.
         """
-        return self._fitted().bootstrap(n_resamples, self._options().workers())
+        return self._fitted().bootstrap(n_resamples, workers_of(self.n_jobs, self.progress))
 
     def check_fit(self) -> FitChecks:
         """Four DataFrames: `held_out`, `calibration`, `correlations` and `worst_pairs`."""
@@ -210,9 +222,6 @@ class IsingSimilarityRegression(BaseEstimator):
         tags.input_tags.sparse = tags.input_tags.string = tags.input_tags.categorical = True
         tags.input_tags.allow_nan = self.missing != "error"
         return tags
-
-    def _options(self) -> Options:
-        return Options(**{field.name: getattr(self, field.name) for field in fields(Options)})
 
     def _fitted(self) -> Regression:
         check_is_fitted(self)

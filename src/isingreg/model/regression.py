@@ -11,7 +11,7 @@ import pandas as pd
 
 from isingreg.messages import collect_notices, notice
 from isingreg.model.arrays import Floats
-from isingreg.model.choices import PENALTIES, RULES
+from isingreg.model.choices import MISSING_RULES, PENALTIES, RULES
 from isingreg.model.data import interaction_matrix
 from isingreg.model.fitting.design import Resources
 from isingreg.model.fitting.fit import Fit, Settings, fit
@@ -26,7 +26,6 @@ from isingreg.model.inference.reversal import mention_reversed
 from isingreg.model.inputs import options as checked
 from isingreg.model.inputs.assembly import Inputs, RowTables, assemble
 from isingreg.model.inputs.limits import require_memory_for_network, require_memory_to_resample
-from isingreg.model.inputs.options import Options
 from isingreg.model.network.fit import NetworkFit, fit_network
 from isingreg.model.network.labeled import Network
 from isingreg.model.predictions import Predictor
@@ -38,28 +37,50 @@ _FOLDS, _IMPUTATION, _BOOTSTRAP, _CHECKS, _PREDICTION, _NETWORK = range(6)
 
 
 def regress(
-    table: Any, similarities: Any, by_row: RowTables, options: Options, n_fits: int | None = None
+    table: Any,
+    similarities: Any,
+    by_row: RowTables,
+    *,
+    penalty: Any,
+    tuning: Any,
+    folds: Any,
+    preset: Any,
+    unpenalized: Any,
+    baseline: Any,
+    missing: Any,
+    seed: Any,
+    workers: Workers,
+    n_fits: int | None = None,
 ) -> "Regression":
-    """`n_fits` counts this fit and its resamples, if the caller will run no others."""
+    """The options come unchecked, under the command's names. `folds` may be a splitter too.
+
+    `n_fits` counts this fit and its resamples, if the caller will run no others.
+    """
+    splitter = folds if checked.are_custom(folds) else None
     settings = Settings(
-        penalty=checked.one_of(options.penalty, "penalty", PENALTIES),
-        tuning=checked.rule_or_lambda(options.tuning, RULES),
-        paper=checked.is_paper(options.preset),
-        n_folds=2
-        if options.has_custom_folds
-        else checked.whole_number(options.cv, "cv", smallest=2),
-        resources=Resources(options.workers(), "auto", n_fits),
+        penalty=checked.one_of(penalty, "penalty", PENALTIES),
+        tuning=checked.rule_or_lambda(tuning, RULES),
+        paper=checked.is_paper(preset),
+        n_folds=checked.whole_number(folds, "cv", smallest=2) if splitter is None else 2,
+        resources=Resources(workers, "auto", n_fits),
     )
-    seed = checked.seed_of(options.random_state)
+    seed = checked.seed_of(seed)
     with serial_blas():
-        n_folds = settings.n_folds if settings.cross_validates else 0
-        inputs = assemble(table, similarities, by_row, options, n_folds)
+        inputs = assemble(
+            table,
+            similarities,
+            by_row,
+            missing=checked.one_of(missing, "missing", MISSING_RULES),
+            baseline=checked.true_or_false(baseline, "baseline"),
+            n_folds=settings.n_folds if settings.cross_validates else 0,
+            splitter=splitter,
+        )
         data, terms = inputs.data, inputs.terms
         if folds := inputs.custom_folds:
             settings = replace(settings, n_folds=max(len(folds), 2))
         else:
             folds = settings.folds(data.groups, np.random.default_rng([seed, _FOLDS]))
-        settings = replace(settings, always_kept=inputs.places_of(options.unpenalized))
+        settings = replace(settings, always_kept=inputs.places_of(unpenalized))
 
         rng = np.random.default_rng([seed, _IMPUTATION])
         fitted = fit(

@@ -16,7 +16,12 @@ class FitOptions:
 
     penalty: str = option("", default="adaptive", choices=tuple(x or "none" for x in PENALTIES))
     tuning: str | float = option(
-        f"{', '.join(RULES)}, or a lambda", "RULE", "cv", choices=RULES, type=float, smallest=0
+        f"{', '.join(RULES)}, or a lambda",
+        "RULE",
+        "cv",
+        choices=tuple(RULES),
+        type=float,
+        smallest=0,
     )
     folds: int = option("for cross-validation", "N", 10, type=int, smallest=2)
     preset: str | None = option("the conventions behind the published numbers", choices=PRESETS)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from isingreg.messages import counted
+from isingreg.model.choices import RULES
 from isingreg.model.inference.rivals import LEVEL
 from isingreg.report.findings import Findings, in_words
 from isingreg.report.labels import in_sentence, readable
@@ -16,13 +17,6 @@ PENALTIES = {
     "adaptive": "an adaptive lasso penalty",
     "lasso": "a lasso penalty",
     "none": "no penalty",
-}
-TUNINGS = {
-    "cv": "{folds}-fold cross-validation",
-    "cv1se": "{folds}-fold cross-validation with the one-standard-error rule",
-    "aic": "AIC",
-    "bic": "BIC",
-    "ebic": "EBIC",
 }
 GAUSSIAN = "exp(-d\N{SUPERSCRIPT TWO}) of the standardized difference d"
 SIMILARITY_RULES = {
@@ -136,7 +130,7 @@ def _regression(result: FitResult) -> list[str]:
         f" pseudo-likelihood, with {PENALTIES[settings['penalty']]}"
     )
     if not result.details["path"].empty:
-        rule = TUNINGS.get(settings["tuning"], "the user").format(**settings)
+        rule = RULES.get(settings["tuning"], "the user").format(**settings)
         text += f" (\N{GREEK SMALL LETTER LAMDA} = {number(info['lambda'], 5)}, chosen by {rule})"
     preset = ["The penalty weights, grid and folds follow the paper's use of glmnet."]
     unit = "group" if result.is_grouped else "row"

@@ -9,7 +9,6 @@ import pandas as pd
 
 from isingreg.messages import InputError, about, counted, listed, near_matches, notice
 from isingreg.model.arrays import Bools, Floats, Ints
-from isingreg.model.choices import MISSING_RULES
 from isingreg.model.data import Data, number_in_order
 from isingreg.model.fitting.folds import Fold, splitter_folds
 from isingreg.model.inputs.frames import row_table, square_tables
@@ -17,7 +16,7 @@ from isingreg.model.inputs.labels import find, match, refuse_repeats
 from isingreg.model.inputs.limits import copies_per_row, require_memory_to_fit
 from isingreg.model.inputs.matrices import align_matrices, by_term
 from isingreg.model.inputs.moderators import Moderation, moderator_frame
-from isingreg.model.inputs.options import Options, is_whole, one_of, true_or_false
+from isingreg.model.inputs.options import is_whole
 from isingreg.model.inputs.responses import Responses, check_responses
 from isingreg.model.inputs.rows import (
     CovariateEncoder,
@@ -156,10 +155,16 @@ def _needed(table: Any, name: str) -> Any:
 
 
 def assemble(
-    table: Any, similarities: Any, by_row: RowTables, options: Options, n_folds: int
+    table: Any,
+    similarities: Any,
+    by_row: RowTables,
+    *,
+    missing: str,
+    baseline: bool,
+    n_folds: int,
+    splitter: Any,
 ) -> Inputs:
-    """`n_folds` is 0 without cross-validation."""
-    missing = one_of(options.missing, "missing", MISSING_RULES)
+    """`n_folds` is 0 without cross-validation. `splitter` is None unless the folds are custom."""
     responses, given = check_responses(table), by_term(square_tables(similarities))
     n, p = responses.values.shape
     require_memory_to_fit(n, p, len(given))
@@ -178,7 +183,7 @@ def assemble(
             codes = number_in_order(group_codes(groups.iloc[rows]))
     _require_enough(codes, "row" if groups is None else "group", for_blanks, n_folds)
     mention_uneven(weights)
-    folds = _custom_folds(options.cv, responses, groups, rows) if options.has_custom_folds else None
+    folds = None if splitter is None else _custom_folds(splitter, responses, groups, rows)
 
     encoder = moderation = None
     encoded: Floats = np.empty((len(rows), 0))
@@ -200,7 +205,7 @@ def assemble(
     data = Data(responses.values[kept], responses.blank[kept], matrices, encoded, codes)
     data = replace(data, moderators=moderation.moderators) if moderation else data
     data = replace(data, weights=weights) if np.ptp(weights) else data
-    if true_or_false(options.baseline, "baseline") or not matrices:
+    if baseline or not matrices:
         data = data.with_baseline()
         if not data.has_baseline:
             notice("The terms add up to the baseline, so it is in the model already.")

@@ -1,8 +1,7 @@
-"""The options that are not data, and their checks."""
+"""Checks of the options that are not data."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -13,34 +12,19 @@ from isingreg.model.choices import PRESETS
 from isingreg.model.threads import Workers, default_thread_count
 
 
-@dataclass(frozen=True)
-class Options:
-    """The estimator's arguments, as they were given."""
+def workers_of(n_jobs: Any, progress: bool) -> Workers:
+    """As in scikit-learn, -1 is all cores, and -2 all but one."""
+    n_jobs = -1 if n_jobs is None else n_jobs
+    if not is_whole(n_jobs) or n_jobs == 0:
+        raise InputError(f"n_jobs must be a whole number other than 0, not {n_jobs!r}.")
+    count = n_jobs if n_jobs > 0 else max(default_thread_count() + 1 + n_jobs, 1)
+    return Workers(int(count), progress)
 
-    penalty: Any
-    tuning: Any
-    cv: Any
-    preset: Any
-    unpenalized: Any
-    baseline: Any
-    missing: Any
-    random_state: Any
-    n_jobs: Any
-    progress: Any
 
-    def workers(self) -> Workers:
-        """As in scikit-learn, -1 is all cores, and -2 all but one."""
-        n_jobs = -1 if self.n_jobs is None else self.n_jobs
-        if not is_whole(n_jobs) or n_jobs == 0:
-            raise InputError(f"n_jobs must be a whole number other than 0, not {n_jobs!r}.")
-        count = n_jobs if n_jobs > 0 else max(default_thread_count() + 1 + n_jobs, 1)
-        return Workers(int(count), self.progress)
-
-    @property
-    def has_custom_folds(self) -> bool:
-        """A splitter, or the splits themselves."""
-        are_splits = isinstance(self.cv, Iterable) and not isinstance(self.cv, str)
-        return are_splits or hasattr(self.cv, "get_n_splits")
+def are_custom(folds: Any) -> bool:
+    """A splitter, or the splits themselves."""
+    are_splits = isinstance(folds, Iterable) and not isinstance(folds, str)
+    return are_splits or hasattr(folds, "get_n_splits")
 
 
 def one_of(value: Any, name: str, choices: Sequence[str | None]) -> Any:
@@ -70,7 +54,7 @@ def whole_number(value: Any, name: str, smallest: int) -> int:
     return int(value)
 
 
-def rule_or_lambda(tuning: Any, rules: Sequence[str]) -> str | float:
+def rule_or_lambda(tuning: Any, rules: Collection[str]) -> str | float:
     if isinstance(tuning, str) and tuning in rules:
         return tuning
     if isinstance(tuning, Real) and not isinstance(tuning, bool) and 0 <= float(tuning) < math.inf:
