@@ -51,6 +51,17 @@ def collect_notices(*, quiet: bool) -> Iterator[list[str]]:
 
 
 @contextmanager
+def withheld_notices() -> Iterator[list[str]]:
+    """Gather the notices of a trial, which no outer block and no user sees."""
+    messages: list[str] = []
+    token = _collectors.set(((messages, True),))
+    try:
+        yield messages
+    finally:
+        _collectors.reset(token)
+
+
+@contextmanager
 def about(place: Path | str) -> Iterator[None]:
     """Name the file, or other place, in any input error of this block."""
     try:

@@ -43,7 +43,7 @@ class Folder:
         assert got.terms.keys() == expected.terms.keys()
         for term in expected.terms:
             assert_frame_equal(*(tidy(x.terms[term], [0, 1]) for x in (got, expected)), atol=1e-9)
-        for role in ("covariates", "groups", "moderators"):
+        for role in ("covariates", "groups", "moderators", "weights"):
             tables = [getattr(x.study, role) for x in (got, expected)]
             assert (tables[0] is None) == (tables[1] is None)
             if tables[0] is not None:
@@ -56,8 +56,18 @@ def _structure(table):
     return [list(x if x.dtype == float else x.factorize()[0]) for _, x in table.items()]
 
 
-@pytest.fixture
-def folder(tmp_path, monkeypatch):
-    shutil.copytree(Path(__file__).parent / "cases", tmp_path, dirs_exist_ok=True)
+def _folder_of(name, tmp_path, monkeypatch):
+    shutil.copytree(Path(__file__).parent / name, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     return Folder()
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    return _folder_of("cases", tmp_path, monkeypatch)
+
+
+@pytest.fixture
+def roles(tmp_path, monkeypatch):
+    """Files that mix roles, and those of each field's tools."""
+    return _folder_of("role_cases", tmp_path, monkeypatch)

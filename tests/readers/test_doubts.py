@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
 from isingreg.messages import in_config_words
-from isingreg.readers.direction import looks_like_distances
+from isingreg.readers.roles.direction import looks_like_distances
 
 SIZES = [1.5, 2.5, 4, 7, 3.5, 6, 2, 5.5, 8, 4.5, 9, 6.5]
 DAYS = pd.date_range("2024-03-05", periods=12, freq="2D")

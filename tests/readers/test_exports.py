@@ -59,7 +59,7 @@ def test_occurrence_records_with_absences_and_unidentified_finds(folder, y):
     assert folder.refusal(f"gbif.tsv {A}").endswith(fix)
     assert "no response is named in 1 line" in folder.assert_same(f"gbif.tsv {A} {fix}").notices
     careless = folder.read(f"gbif.tsv {A} --row eventID --response species")
-    assert careless.notices.endswith("--value occurrenceStatus")
+    assert "use: --value occurrenceStatus\n" in careless.notices
 
 
 def test_a_cover_scale_with_signs(folder, y):
@@ -195,7 +195,11 @@ def two_tables():
         (gzip.compress(b"X\n\0\0\0\3"), A, "R file cannot be read"),
         (two_tables(), A, "several files: 'one.csv', 'two.csv'"),
         ('plot\tnote\tspecies\np\t"wet\tA\nq\tdry"\tB\n', LONG, "Line 2 .* unclosed quote"),
-        (long_table("p,A,1", "p,B,0", "q,B,1"), f"{LONG} --value n", "1 pair.*--blank no$"),
+        (
+            long_table("p,A,1", "p,B,0", "q,B,1"),
+            f"{LONG} --value n",
+            "(?s)1 pair.*--blank missing.*--blank no$",
+        ),
         (long_table("p,A,1", "p,B,1", "p,A,0"), f"{LONG} --value n", "Rows 2, 4 say both"),
         (long_table("p,A,1", ",B,1"), LONG, "Row 3 has nothing under 'plot'"),
         (long_table("p,A,3", "q,B,3"), f"{LONG} --present-above 2", "--value n$"),

@@ -155,7 +155,10 @@ def test_each_arrangement_gives_the_clean_study(tmp_path, changed):
             {"attributes": ATTRIBUTES.rename(index={"Müller": "Muller"})},
             "attributes: .*'Müller' .did you mean 'Muller'",
         ),
-        ({"attributes": ATTRIBUTES.iloc[[0, 1, 2, 3, 4, 1]]}, "'001' is used more than once"),
+        (
+            {"attributes": pd.concat([ATTRIBUTES, ATTRIBUTES[:1].set_axis(["001"])])},
+            "both for the response '001'",
+        ),
         (
             {"attributes": ATTRIBUTES.assign(size=["950", "1,234", "7", "8", "9"])},
             "'1,234' in row 3.*thousands",

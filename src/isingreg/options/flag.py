@@ -68,7 +68,9 @@ class Flag:
 
 def option(help: str | None, metavar: str | None = None, default: Any = None, **more: Any) -> Any:
     """A dataclass's field. One with `choices` takes nothing else, unless it has a `type` too."""
-    flag = Flag(help, metavar, **({"type": None} if "choices" in more else {}) | more)
+    if "choices" in more:
+        more.setdefault("type", None)
+    flag = Flag(help, metavar, **more)
     if flag.named:
         return field(default_factory=dict, metadata={"flag": flag})
     return field(

@@ -2,13 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from isingreg.messages import Problems, flags
 from isingreg.options.flag import checked_values, flags_of, option, switch
 from isingreg.options.tables import ROLES
 
 FOR_ROLE = "[ROLE=]"
+
+
+class Condition(NamedTuple):
+    column: str
+    is_equal: bool
+    value: str
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,13 @@ class ReadOptions:
     def lists_responses(self) -> bool:
         """Whether cells, and not the header or the labels, name the responses."""
         return self.baskets or self.response is not None
+
+    @property
+    def conditions(self) -> list[Condition]:
+        parts = (text.partition("=") for text in self.where)
+        return [
+            Condition(x.removesuffix("!").strip(), x[-1:] != "!", y.strip()) for x, _, y in parts
+        ]
 
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults, as JSON has them."""

@@ -1,1 +1,1 @@
-"""Files as people save them: bytes, a grid of cells, a table, and then the table's role."""
+"""People's files: `formats` gives their cells, `layout` where things stand, and `roles` values."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from isingreg.messages import InputError, flags, listed, near_matches
 from isingreg.model.arrays import Bools, Ints
 from isingreg.model.inputs.labels import find, refuse_repeats
-from isingreg.readers.formats.grid import EMPTY, Codes
+from isingreg.readers.formats.grid import Cells, Codes
 from isingreg.readers.record import ASKED, Record
 
 CELLS_AT_ONCE = 2**21
@@ -26,7 +26,8 @@ class Table:
     texts: NDArray[Any]  # by code
     lines: Ints
     gaps: Ints  # the lines below the header whose cells are all empty
-    delimiter: str | None  # None for a workbook
+    cells: Cells  # for what the format states
+    header: tuple[int, Codes] | None  # its line and its codes
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -53,6 +54,48 @@ class Table:
 
     def rows(self, chosen: slice | Ints) -> "Table":
         return replace(self, codes=self.codes[chosen], lines=self.lines[chosen])
+
+    def leaving(self, places: Iterable[int], use: str) -> "Table":
+        """Without these columns, whose use goes on record."""
+        left = list(places)
+        self.only(left).used_as(use)
+        return self.without(left) if left else self
+
+    def used_as(self, use: str) -> "Table":
+        self.record.columns.update(
+            (place, (name, use))
+            for place, name in zip(self.places.tolist(), self.names, strict=True)
+        )
+        return self
+
+    def leaving_lines(self, left: Bools, use: str) -> "Table":
+        if not left.any():
+            return self
+        self.record.set_aside(int(left.sum()), use)
+        kept = np.flatnonzero(~left)
+        is_end = len(kept) == 0 or kept[-1] == len(kept) - 1  # then no copy is needed
+        return self.rows(slice(len(kept)) if is_end else kept)
+
+    def headless(self) -> "Table":
+        """With the header as the first line of data."""
+        if self.header is None:
+            return self
+        line, codes = self.header
+        self.record.set_aside(-1, "header")
+        return replace(
+            self,
+            names=[str(place + 1) for place in self.places],
+            codes=np.vstack([codes, self.codes]),
+            lines=np.append(line, self.lines),
+            header=None,
+        )
+
+    def groups(self) -> Ints:
+        """A number for each line, in order of appearance. Lines that are equal share one."""
+        numbers = np.zeros(len(self), np.int64)
+        for place in range(len(self.names)):
+            numbers, _ = pd.factorize(numbers * len(self.texts) + self.column(place))
+        return numbers
 
     def mapped(self, by_code: NDArray[Any]) -> NDArray[Any]:
         cells = np.empty((len(self), len(self.names)), by_code.dtype)
@@ -100,25 +143,4 @@ class Table:
         if not (ignored := dict.fromkeys(self.names[place] for place in found[found >= 0])):
             return self
         self.record.decide("left out", listed(ignored), ASKED, flags(ignore=list(ignored)))
-        return self.without(place for place, name in enumerate(self.names) if name in ignored)
-
-    def without_notes(self, is_note: Bools | None = None) -> "Table":
-        """Leave out the columns that have no name and few cells, or only codes that are notes."""
-        unnamed = [place for place, name in enumerate(self.names) if not name]
-        for place in unnamed:
-            codes = self.column(place)
-            filled, number = codes[codes != EMPTY], self.places[place] + 1
-            if not (2 * len(filled) <= len(codes) if is_note is None else is_note[filled].all()):
-                raise InputError(
-                    f"Column {number} has values but no name. Name it in the header, or remove it."
-                    " If the header is one cell to the left of its columns, start it with an empty"
-                    " cell."
-                )
-            self.record.decide("left out", f"column {number}", "it has no name, and holds notes")
-            self.record.notice(
-                f"column {number} has no name, and was left out as notes, such as"
-                f" {listed(self.texts[filled[:1]])}."
-            )
-        named = self.without(unnamed) if unnamed else self
-        refuse_repeats(named.names, "The column name")
-        return named
+        return self.leaving((x for x, name in enumerate(self.names) if name in ignored), "ignored")

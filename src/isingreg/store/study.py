@@ -35,7 +35,7 @@ class Study:
     on_request: list[str] = field(default_factory=list)
     # Readable names of terms and of row columns, for pages and figures.
     labels: dict[str, str] = field(default_factory=dict)
-    # Readable names of the responses whose own are hashes.
+    # Readable names of responses: variable labels, or the last known rank beside a hash.
     response_labels: dict[str, str] = field(default_factory=dict)
     # What each relation was made from: "matrix", "distance" or "tree".
     forms: dict[str, str] = field(default_factory=dict)
@@ -85,6 +85,7 @@ def write_study(folder: Path, study: Study) -> None:
             "response_labels": study.response_labels,
             "forms": study.forms,
             "read": study.read,
+            "is_presence": study.responses.attrs.get("is_presence", False),
         }
         write_json(stage / "data/study.json", description)
 
@@ -102,8 +103,11 @@ def read_study(folder: Path) -> Study:
     def optional(name: str, read: Any) -> pd.DataFrame | None:
         return read(data / name) if (data / name).exists() else None
 
+    responses = read_answers(folder / "responses.csv")
+    if description.get("is_presence"):
+        responses.attrs["is_presence"] = True
     return Study(
-        responses=read_answers(folder / "responses.csv"),
+        responses=responses,
         attributes=typed(folder / "attributes.csv"),
         kinds=description["kinds"],
         relations={

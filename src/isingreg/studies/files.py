@@ -12,8 +12,7 @@ from isingreg.model.inputs.labels import refuse_repeats
 from isingreg.options.flag import flags_of
 from isingreg.options.read import ReadOptions
 from isingreg.options.tables import Tables
-from isingreg.readers.assembly import StudyReader, Term
-from isingreg.readers.options import Options
+from isingreg.readers.assembly import assemble_study
 from isingreg.store.study import Study
 from isingreg.studies.terms import build_similarities
 
@@ -60,9 +59,5 @@ def split_keywords(keywords: Mapping[str, Any]) -> tuple[Tables, ReadOptions]:
 
 def study_from_files(tables: Tables, options: ReadOptions) -> Study:
     """A refusal lists every problem that it can see."""
-    terms = [Term(term, form, str(name)) for form, term, name in tables.uses() if term]
-    refuse_repeats((term.name for term in terms), "The term name")
-    paths = {role: str(name) for role, term, name in tables.uses() if not term}
-    study = StudyReader(Options(**vars(options)), paths, terms).study(tables.kinds)
-    study.read = options.given()
-    return study
+    refuse_repeats((term for _, term, _ in tables.uses() if term), "The term name")
+    return assemble_study(tables, options)

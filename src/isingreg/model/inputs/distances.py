@@ -10,6 +10,7 @@ import pandas as pd
 from isingreg.messages import InputError, notice
 from isingreg.model.arrays import Floats
 from isingreg.model.inputs.labels import find, match, only_numbers_its_rows, refuse_repeats
+from isingreg.model.inputs.matrices import is_one_triangle, with_blanks_mirrored
 
 ROUNDING = 1e-6  # of the largest distance
 
@@ -80,8 +81,7 @@ def _symmetric(matrix: Floats, names: pd.Index) -> Floats:
             j, k = np.argwhere(wrong)[0]
             raise InputError(f"The distance from '{names[j]}' to '{names[k]}' is {fault}")
 
-    np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=np.inf))
-    matrix = np.where(np.isnan(matrix), matrix.T, matrix)
+    matrix = with_blanks_mirrored(matrix)
     refuse(~np.isfinite(matrix), "blank or infinite. Give every pair a distance.")
     rounding = ROUNDING * matrix.max()
     refuse(matrix < -rounding, "negative. Give every pair a distance of 0 or more.")
@@ -92,7 +92,7 @@ def _symmetric(matrix: Floats, names: pd.Index) -> Floats:
     np.fill_diagonal(matrix, 0.0)
     if not matrix.any():
         raise InputError("Every distance is 0. Leave this term out.")
-    if not np.triu(matrix).any() or not np.tril(matrix).any():
+    if is_one_triangle(matrix):
         return matrix + matrix.T
     if np.abs(matrix - matrix.T).max() > rounding:
         notice("The distances are not symmetric: the two directions were averaged.")

@@ -101,11 +101,40 @@ def match(wanted: pd.Index, available: pd.Index, noun: str) -> Ints:
     """Like `find_once`, but every label must be there."""
     places = find_once(wanted, available, noun)
     if (places >= 0).all():
+        if pairs := [x for x in respelled(wanted, available, places) if _differ_in_digits(*x)]:
+            notice(f"The labels differ: {respelling_words(pairs, noun)}")
         return places
     if len(wanted) == len(available) and any(map(only_numbers_its_rows, (wanted, available))):
         notice(f"Only one side has {noun} labels that fit, so the {noun}s were matched by order.")
         return np.arange(len(wanted))
     raise InputError(f"{no_entry(wanted, available, places, noun)} Add each, or correct its name.")
+
+
+def respelled(wanted: pd.Index, available: pd.Index, places: Ints) -> list[tuple[str, str]]:
+    """Each wanted label that was found in another spelling, and that spelling."""
+    if wanted.equals(available):
+        return []
+    pairs = zip(wanted[places >= 0].tolist(), available[places[places >= 0]].tolist(), strict=True)
+    return [(str(asked), str(given)) for asked, given in pairs if str(asked) != str(given)]
+
+
+def respelling_words(pairs: list[tuple[str, str]], noun: str) -> str:
+    """Digits first, since 0412 and 412 may be different codes."""
+    asked, given = min(pairs, key=lambda pair: not _differ_in_digits(*pair))
+    others = f", and likewise for {counted(len(pairs) - 1, f'other {noun}')}" * (len(pairs) > 1)
+    return f"'{given}' was taken for the {noun} '{asked}'{others}."
+
+
+def _differ_in_digits(first: str, second: str) -> bool:
+    first, second = (re.sub(r"\.0+$|\D", "", label) for label in (first, second))
+    return first != second
+
+
+def first_spellings(levels: Iterable[object]) -> dict[str, str]:
+    """The levels that differ from an earlier one only in case or spaces, each with that one."""
+    first: dict[str, str] = {}
+    spelled = {x: first.setdefault(loosely(x), x) for x in map(str, levels)}
+    return {level: earlier for level, earlier in spelled.items() if level != earlier}
 
 
 def no_entry(wanted: pd.Index, available: pd.Index, places: Ints, noun: str) -> str:

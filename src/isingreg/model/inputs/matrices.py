@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from isingreg.messages import InputError, about, counted, notice
-from isingreg.model.arrays import Matrix, is_sparse
+from isingreg.model.arrays import Floats, Matrix, is_sparse
 from isingreg.model.inputs.labels import match, only_numbers_its_rows, refuse_repeats
 
 ROUNDING = 1e-10  # of the largest entry
@@ -91,6 +91,26 @@ def _without_diagonal(matrix: Matrix) -> Matrix:
     return np.triu(matrix, 1) + np.tril(matrix, -1)
 
 
+def with_blanks_mirrored(matrix: Floats) -> Floats:
+    """A blank takes the entry of the other direction, and is 0 on the diagonal."""
+    matrix = np.where(np.isnan(matrix), matrix.T, matrix)
+    np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=np.inf))
+    return matrix
+
+
+def is_one_triangle(matrix: Matrix) -> bool:
+    """Whether some order of the responses leaves only zeros below the diagonal, which is 0.
+
+    That is so if the entries, as arrows, form no cycle. So the order given does not matter.
+    """
+    is_entry = matrix != 0
+    if (is_entry.multiply(is_entry.T) if is_sparse(matrix) else is_entry & is_entry.T).sum():
+        return False
+    from scipy.sparse.csgraph import connected_components  # slow to load
+
+    return bool(connected_components(_as_csr(is_entry), connection="strong")[0] == matrix.shape[0])
+
+
 def clean_matrix(matrix: Matrix, term: object) -> Matrix:
     """Apply the documented rules. A matrix that is already clean is not copied."""
     sparse = is_sparse(matrix)
@@ -108,13 +128,12 @@ def clean_matrix(matrix: Matrix, term: object) -> Matrix:
     if abs(matrix - matrix.T).max() <= ROUNDING * largest:
         return (matrix + matrix.T) / 2
 
-    rows, columns = matrix.nonzero()
     if np.isin(entries, (0, 1)).all():
         rule, matrix = (
             "a pair is related where either direction holds",
             1.0 * (matrix + matrix.T > 0),
         )
-    elif (rows < columns).all() or (rows > columns).all():
+    elif is_one_triangle(matrix):
         rule, matrix = "its one triangle was mirrored", matrix + matrix.T
     else:
         rule, matrix = "the two directions were averaged", (matrix + matrix.T) / 2

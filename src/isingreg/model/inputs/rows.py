@@ -9,7 +9,7 @@ import pandas as pd
 from isingreg.messages import InputError, listed, notice
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.fitting.degeneracy import collinear_columns
-from isingreg.model.inputs.labels import axis_labels, match, refuse_repeats
+from isingreg.model.inputs.labels import axis_labels, first_spellings, match, refuse_repeats
 
 
 def in_row_order(table: Any, rows: pd.Index | None, n: int) -> pd.DataFrame:
@@ -32,12 +32,22 @@ def _refuse_blanks(column: pd.Series) -> None:
         )
 
 
+def _mention_near_twins(column: pd.Series) -> None:
+    if not pd.api.types.is_numeric_dtype(column) and (twins := first_spellings(column.unique())):
+        later, earlier = next(iter(twins.items()))
+        notice(
+            f"Column '{column.name}' has both '{earlier}' and '{later}', which were kept apart. If"
+            " they are one level, spell them alike."
+        )
+
+
 def group_codes(frame: pd.DataFrame) -> Ints:
     if frame.shape[1] != 1:
         raise InputError(
             f"There must be one column of groups, but there are {listed(frame.columns)}."
         )
     _refuse_blanks(frame.iloc[:, 0])
+    _mention_near_twins(frame.iloc[:, 0])
     return np.asarray(pd.factorize(frame.iloc[:, 0])[0], dtype=np.int64)
 
 
@@ -73,6 +83,7 @@ class CovariateEncoder:
                     " for a slope each. Merge levels, make it a number, or remove it."
                 )
             else:
+                _mention_near_twins(column)
                 levels[name] = sorted(map(str, column.unique()))
         return cls(levels, frame.columns)
 

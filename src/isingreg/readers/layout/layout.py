@@ -1,0 +1,145 @@
+"""Where things stand in a table."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import NamedTuple
+
+import pandas as pd
+
+from isingreg.messages import flags, listed
+from isingreg.model.arrays import Bools
+from isingreg.options.tables import ROLES
+from isingreg.readers.record import Record
+from isingreg.readers.table import Table
+
+JOIN = " / "
+
+
+class Form(Enum):
+    WIDE = "a column per response"
+    TURNED = "a row per response"
+    LONG = "long"
+    CODES = "each cell names a response"
+    ROWS = "a line per row of the responses"
+    MATRIX = "a matrix"
+    PAIRS = "a list of pairs"
+
+
+class Choice(NamedTuple):
+    places: list[int]  # none where the lines have no labels
+    reason: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Its tables are columns of `whole`, which has only the lines that hold data."""
+
+    whole: Table
+    form: Form
+    form_reason: str
+    labels: Table  # say which row, response or pair a line is about
+    labels_reason: str
+    values: Table
+    responses: Table  # name the responses, in the forms LONG and CODES
+    spare: Table  # left for the other roles that name this file, but no columns
+
+    @classmethod
+    def of(
+        cls,
+        table: Table,
+        form: Form,
+        reason: str,
+        labels: Choice,
+        values: Table,
+        *,
+        whole: Table | None = None,
+        responses: Table | None = None,
+        spare: Table | None = None,
+    ) -> "Layout":
+        """The places of the labels are in `table`. The layout goes on record."""
+        layout = cls(
+            table if whole is None else whole,
+            form,
+            reason,
+            table.only(labels.places),
+            labels.reason,
+            values,
+            table.only([]) if responses is None else responses,
+            table.only([]) if spare is None else spare,
+        )
+        layout._record()
+        return layout
+
+    @property
+    def record(self) -> Record:
+        return self.whole.record
+
+    def keys(self) -> pd.DataFrame | None:
+        """Each line's labels."""
+        return keys_of(self.labels) if self.labels.names else None
+
+    def leaving_lines(self, left: Bools, use: str) -> "Layout":
+        whole = self.whole.leaving_lines(left, use)
+        parts = {name: getattr(self, name) for name in ("labels", "values", "responses", "spare")}
+        lines = {"codes": whole.codes, "lines": whole.lines}
+        return replace(
+            self, whole=whole, **{name: replace(x, **lines) for name, x in parts.items()}
+        )
+
+    def _record(self) -> None:
+        record, names = self.record, self.labels.names
+        is_responses = record.role == "responses"
+        other_form = {
+            Form.WIDE: flags(transpose=True),
+            Form.TURNED: flags(transpose=True),
+            Form.LONG: flags(response="COLUMNS", value="COLUMN"),
+            Form.CODES: flags(response="COLUMNS"),
+        }
+        record.decide(
+            "layout",
+            self.form.value,
+            self.form_reason,
+            other_form.get(self.form, "") * is_responses,
+        )
+
+        are_rows = self.form == Form.ROWS or (is_responses and self.form != Form.TURNED)
+        use = "row labels" if are_rows else "the responses' names"
+        flag = flags(row=["COLUMN"]) if are_rows or is_responses else _flag_to_ignore(record)
+        value = "none" if not names else listed(names) if all(names) else "the first column"
+        record.decide(use, value, self.labels_reason, flag)
+        self.values.used_as("values")
+        self.responses.used_as("the responses' names")
+        self.labels.used_as(use)
+
+
+def keys_of(labels: Table) -> pd.DataFrame:
+    return labels.frame().reset_index(drop=True)
+
+
+def joined(keys: pd.DataFrame) -> pd.Index:
+    """One label for each row."""
+    columns = [column.tolist() for _, column in keys.items()]
+    labels = columns[0] if len(columns) == 1 else list(map(JOIN.join, zip(*columns, strict=True)))
+    return pd.Index(labels, name=JOIN.join(keys.columns))
+
+
+def record_account(record: Record) -> None:
+    """What became of every line and column."""
+    if not record.lines:
+        return
+    lines = +record.lines
+    uses = (f"{count:,} {use}" for use, count in lines.items())
+    record.decide("lines", f"{lines.total():,}", "; ".join(uses), counts=lines)
+
+    columns = defaultdict(list)
+    for place, (name, use) in sorted(record.columns.items()):
+        columns[use].append(name or f"column {place + 1}")
+    uses = (f"{use}: {listed(names)}" for use, names in columns.items())
+    counts = {use: len(names) for use, names in columns.items()}
+    flag = f"{record.file}::COLUMNS"
+    record.decide("columns", f"{len(record.columns):,}", "; ".join(uses), flag, counts)
+
+
+def _flag_to_ignore(record: Record) -> str:
+    return flags(ignore=[f"{record.role}=" * (record.role in ROLES) + "COLUMN"])

@@ -1,0 +1,68 @@
+"""Responses that are not yes/no: what they probably are, and the flags that would read them."""
+
+import numpy as np
+import pandas as pd
+
+from isingreg.messages import InputError, listed
+from isingreg.model.arrays import Floats, Ints
+from isingreg.model.inputs.labels import loosely
+from isingreg.model.inputs.yes_no import TEXT, not_yes_no
+from isingreg.readers.formats.grid import EMPTY
+from isingreg.readers.hints import offer
+from isingreg.readers.table import Table
+from isingreg.readers.values import marks_of
+
+MOST_CODES = 6  # more distinct values than this are a scale
+LIKELY_YES = ("x", "present", "checked", "selected", "ja", "oui", "si", "sí", "sim", "agree", "p")
+COVER_SIGNS = {"r", "+"}  # the lowest steps of the Braun-Blanquet scale
+MISSING_NUMBERS = (9, 99, 999, 9999, -9, -99, -999, -9999)
+
+
+def text_refusal(table: Table, codes: Floats, tally: Ints, labels: pd.Index | None) -> InputError:
+    is_text = codes == TEXT
+    texts = list(table.texts[is_text][np.argsort(-tally[is_text], kind="stable")])
+    has_counts = (not_yes_no(codes) & ~is_text).any() or any(map(marks_of, texts))
+    above = 0 if has_counts and table.record.options.present_above is None else None
+    words = [text for text in texts if not marks_of(text)]
+    likely = [text for text in words if loosely(text) in LIKELY_YES]
+    blank, cause = _blank(table, codes, tally), "which is not a yes/no value."
+    if not words:
+        fix = offer("If these are counts or cover", present_above=above, blank=blank)
+    elif set(words) <= COVER_SIGNS and has_counts:
+        fix = offer("If this is a cover scale", present_above=above, yes=words, blank=blank)
+    elif (codes > 0)[~is_text].any() and not likely:
+        cause += " Correct it."
+        fix = offer(f"If {listed(words)} means missing", present_above=above, na=words[:MOST_CODES])
+    else:
+        cause += f" Of {listed(words)}, name each value that means yes."
+        yes = likely or words[:1]
+        fix = offer(f"If {listed(yes)} does", yes=yes, blank=blank if len(words) == 1 else None)
+    return table.record.refusal(f"The {table.first_cell(is_text, labels)}, {cause}", fix)
+
+
+def require_yes_no(table: Table, codes: Floats, tally: Ints, labels: pd.Index | None) -> None:
+    if (is_other := not_yes_no(codes)).any():
+        others, cause = set(codes[is_other]), "but responses must be yes/no."
+        missing = [int(x) for x in sorted(others & set(MISSING_NUMBERS))]
+        if len(missing) == len(others) and (codes <= 0).any():
+            fixes = [offer("If that means missing", na=missing)]
+        elif others - set(missing) == {2} and not (codes == 0).any():
+            fixes = [offer(f"If {x} is yes and {3 - x} is no", yes=[x], na=missing) for x in (2, 1)]
+        else:
+            cause += " They may be counts or scores."
+            cause += " For a scale, put its last step of no in place of 0." * (0 not in codes)
+            blank = _blank(table, codes, tally)
+            fixes = [offer("If any count is yes", present_above=0, blank=blank)]
+        raise table.record.refusal(f"The {table.first_cell(is_other, labels)}, {cause}", *fixes)
+    if (codes == 0).any() and (codes == -1).any():
+        raise table.record.refusal(
+            f"The responses mix -1, 0 and 1, which is ambiguous: "
+            f"{table.first_cell(codes == -1, labels)}, and {table.first_cell(codes == 0, labels)}.",
+            *(offer(f"If {code} means missing", na=[code]) for code in (0, -1)),
+        )
+
+
+def _blank(table: Table, codes: Floats, tally: Ints) -> str | None:
+    """Empty cells are the noes, in a table that has no others."""
+    is_needed = tally[EMPTY] and not (codes == 0).any() and table.record.options.blank is None
+    return "no" if is_needed else None

@@ -1,0 +1,169 @@
+"""Responses that cells name: in a long table, in columns of codes, or in baskets."""
+
+import numpy as np
+import pandas as pd
+
+from isingreg.messages import InputError, Problems, counted, flags, listed
+from isingreg.model.arrays import Bools, Floats, Ints
+from isingreg.model.inputs.labels import find, loosely
+from isingreg.model.inputs.limits import require_memory
+from isingreg.model.inputs.yes_no import BLANK
+from isingreg.readers.hints import offer
+from isingreg.readers.layout.labels import KnownResponses
+from isingreg.readers.layout.layout import Form, Layout, joined, keys_of
+from isingreg.readers.record import ASKED
+from isingreg.readers.roles.answers import MISSING, Answers, Meanings, meanings_of
+from isingreg.readers.roles.conditions import rows_that_stay
+from isingreg.readers.table import Table
+from isingreg.readers.values import plain_codes
+
+
+def from_long(
+    layout: Layout, matches: Bools, known_names: KnownResponses, problems: Problems
+) -> Answers:
+    """Only the lines that match are read. Faults in their values go to `problems`."""
+    record, lines = layout.record, np.flatnonzero(matches)
+    rows, keys = _rows(layout.labels)
+    wanted = rows_that_stay(layout.whole, rows, matches)
+    responses, names = _responses(layout.responses.rows(lines), known_names)
+    if not len(names):
+        raise InputError(
+            f"The column {listed(layout.responses.names)} is empty. Name the one with responses."
+        )
+    n, p, is_named = len(wanted), len(names), responses >= 0
+    require_memory(2 * n * p, f"A table of {n:,} rows and {p:,} responses")
+    pairs = (rows[lines, None] * p + responses)[is_named]
+    cells = np.full(n * p, MISSING if record.options.blank == "missing" else 0, np.int8)
+    cells[pairs] = 1
+    if layout.values.names:
+        with problems.caught():
+            values = layout.values.rows(lines[is_named[:, 0]])
+            listed_pairs, stated = _listed_answers(values, pairs, int(wanted.sum()) * p)
+            cells[listed_pairs] = stated
+
+    line_responses = np.full(len(rows), -1)
+    if layout.form == Form.LONG:
+        line_responses[lines] = responses[:, 0]
+    has_match = np.bincount(rows, matches) > 0
+    line_rows = np.where(matches | ~has_match[rows], rows, -1)
+    answers = Answers(cells.reshape(n, p), names, keys, wanted, line_rows, line_responses)
+    if keys is None and len(empty := _empty_baskets(layout.whole)):
+        return answers.with_empty_rows(layout.whole, empty)
+    return answers
+
+
+def _empty_baskets(table: Table) -> Ints:
+    """Unless empty lines only space the others out, or a cell runs over several."""
+    between = np.setdiff1d(np.arange(table.lines[0], table.lines[-1]), table.lines)
+    is_spaced = len(table) > 1 and (np.diff(table.lines) > 1).all()
+    if not table.record.options.baskets or is_spaced or any("\n" in x for x in table.texts):
+        return table.gaps
+    return np.union1d(between, table.gaps)
+
+
+def _rows(table: Table) -> tuple[Ints, pd.DataFrame | None]:
+    """Each line's row, numbered in order of appearance, and the rows' labels."""
+    if not table.names:
+        return np.arange(len(table)), None
+    rows = table.groups()
+    firsts = table.rows(np.unique(rows, return_index=True)[1])
+    keys = keys_of(firsts)
+    if (blank := (keys == "").all(axis=1)).any():
+        raise InputError(
+            f"Row {firsts.lines[np.argmax(blank)]} has nothing under {listed(keys.columns)}. Fill"
+            " in the label on every line."
+        )
+    labels = joined(keys)
+    if (alike := pd.Index([loosely(x) for x in labels.tolist()]).duplicated(keep=False)).any():
+        table.record.notice(
+            f"{listed(labels[alike])} differ only in case or spaces, but were read as different"
+            " rows."
+        )
+    if unknown := [x for x in pd.unique(keys.to_numpy().ravel()) if x in ("", "NA", "N/A", "?")]:
+        table.record.notice(
+            f"the label {listed(unknown)} was read as any other, so its lines share a row."
+        )
+    return rows, keys
+
+
+def _responses(table: Table, known_names: KnownResponses) -> tuple[Ints, pd.Index]:
+    """Each cell's response, or -1 where it names none, and their names."""
+    cells, codes = pd.factorize(table.codes[:, table.places].ravel())
+    texts = pd.Index(table.texts[codes])
+    spellings = np.array([loosely(text) for text in texts], dtype=object)
+    for number, known in reversed(list(enumerate(known_names.lists))):
+        found = find(texts, known, shared=True)
+        spellings[found >= 0] = [f"\0{number} {x}" for x in found[found >= 0]]
+    is_blank = [
+        x in BLANK or table.record.means_missing(text)
+        for x, text in zip(spellings, texts, strict=True)
+    ]
+    spellings[is_blank] = None
+    responses, _ = pd.factorize(spellings)
+    is_first = ~pd.Index(responses).duplicated() & (responses >= 0)
+    if len(respelled := texts[~is_first & (responses >= 0)]):
+        table.record.notice(f"{listed(respelled)} counted as other spellings of a response's name.")
+    by_cell = responses[cells].reshape(len(table), -1)
+    if nameless := int((by_cell < 0).all(axis=1).sum()):
+        table.record.notice(
+            f"no response is named in {counted(nameless, 'line')}, whose rows were kept."
+        )
+    return by_cell, texts[is_first]
+
+
+def _listed_answers(values: Table, pairs: Ints, n_pairs: int) -> tuple[Ints, np.ndarray]:
+    record, tally = values.record, values.tally()
+    meanings = meanings_of(values, plain_codes(values, tally > 0), tally, None)
+    numbers, distinct = pd.factorize(pairs)
+    if len(distinct) < len(pairs):
+        record.decide("repeated pairs", f"{len(pairs) - len(distinct):,}", "their counts add up")
+        record.notice(
+            f"{counted(len(pairs) - len(distinct), 'line')} repeat the row and the response of an"
+            " earlier one, and were merged with it. Counts add up."
+        )
+    answers = meanings.answers(_sums(values, meanings, numbers))
+
+    if unlisted := n_pairs - len(distinct):
+        no, missing = flags(blank="no"), flags(blank="missing")
+        if record.options.blank is None and meanings.is_stated_no.any():
+            raise record.refusal(
+                f"The table lists zeros or noes, and yet leaves out {counted(unlisted, 'pair')}.",
+                offer("If those were not recorded", blank="missing"),
+                offer("If they are no", blank="no"),
+            )
+        reason = ASKED if record.options.blank else "the table lists no zeros or noes"
+        record.decide(
+            "unlisted pairs",
+            record.options.blank or "no",
+            reason,
+            no if record.options.blank == "missing" else missing,
+        )
+        if record.options.blank is None and (answers == 0).any():
+            record.notice(
+                f"{counted(unlisted, 'unlisted pair')} were read as no.",
+                offer("If they were not recorded", blank="missing"),
+            )
+    return distinct, answers
+
+
+def _sums(values: Table, meanings: Meanings, pairs: Ints) -> Floats:
+    """Each pair's amount. A sum that a missing count could lift over the threshold is missing."""
+    amounts = meanings.amounts[values.column(0)]
+
+    def any_of(lines: np.ndarray) -> np.ndarray:
+        return np.bincount(pairs, lines) > 0
+
+    says_yes, is_count = any_of(amounts == np.inf), np.isfinite(amounts)
+    says_no = any_of((amounts == -np.inf) & meanings.is_stated_no[values.column(0)])
+    if (both := says_yes & says_no).any():
+        lines = values.lines[pairs == np.argmax(both)]
+        raise InputError(
+            f"Rows {', '.join(map(str, lines[:8]))} say both yes and no for one row and response,"
+            f" as happens for {counted(int(both.sum()), 'pair')}. Correct them, or add the column"
+            f" that tells them apart: {flags(row=['COLUMN'])}"
+        )
+    sums = np.where(any_of(is_count), np.bincount(pairs, np.where(is_count, amounts, 0)), -np.inf)
+    sums[says_yes] = np.inf
+    return np.where(
+        any_of(np.isnan(amounts)) & ~says_no & (sums <= meanings.threshold), np.nan, sums
+    )

@@ -1,0 +1,114 @@
+"""Columns of numbers, with a decimal point or a decimal comma, and perhaps a unit."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from isingreg.messages import InputError, Problems, flags, listed, named_flag
+from isingreg.model.choices import NUMBER_KINDS
+from isingreg.model.inputs.labels import loosely
+from isingreg.model.inputs.yes_no import BLANK
+from isingreg.readers.record import ASKED
+from isingreg.readers.table import Table
+from isingreg.readers.values import CODE, marks_of, number_of
+
+WITH_UNIT = re.compile(r"([-+\N{MINUS SIGN}]?[\d.,\s]*\d)\s*([^\d\s.,].*)")
+UNIT = re.compile(
+    r"[kmµμu]?g|lbs?|oz|[kcmµμun]?m[23²³]?|in|ft|ha|[mµμ]?[lL]|ms|sec|min|h|hrs?|yrs?|°\s?[CF]?|ppm"
+    r"|(gram|meter|metre|second|minute|hour|day|week|month|year)s?|kcal|kJ|k?Hz|dB|USD|EUR|GBP"
+)
+
+
+def blanked(table: Table, cells: pd.Series) -> pd.Series:
+    """With the user's codes for missing as empty cells."""
+    codes = table.record.missing_among(cells.unique())
+    if not codes:
+        return cells
+    table.record.decide(f"missing in '{cells.name}'", listed(codes), ASKED, flags(na=codes))
+    return cells.mask(cells.isin(codes), "")
+
+
+def with_numbers(table: Table, cells: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
+    """Turn the columns that hold only numbers and blanks into floats. Others stay text."""
+    columns = {name: blanked(table, column) for name, column in cells.items()}
+    numerals = {name: _numerals(table, x, kinds.get(name)) for name, x in columns.items()}
+    marks = {name: list(map(marks_of, x.values())) for name, x in numerals.items() if x is not None}
+    proven = {min(only) for x in marks.values() if len(only := set(x) - {".,"}) == 1}
+    problems = Problems()
+    for name, column in columns.items():
+        if (found := numerals[name]) is not None:
+            with problems.caught():
+                values = values_of(table, column, list(found.values()), marks[name], proven)
+                columns[name] = column.map(dict(zip(found, values, strict=True))).astype(float)
+    problems.refuse()
+    return pd.DataFrame(columns, cells.index)
+
+
+def _numerals(table: Table, column: pd.Series, kind: str | None) -> dict[str, str] | None:
+    """Each cell that is not blank, and the number in it. None for a column of text."""
+    if kind not in (None, "tag", *NUMBER_KINDS):
+        return None
+    numerals, units = {}, set()
+    for cell in column.unique():
+        if CODE.fullmatch(cell) and kind not in NUMBER_KINDS:
+            return None
+        if marks_of(cell):
+            numerals[cell] = cell
+        elif (parts := WITH_UNIT.fullmatch(cell)) and marks_of(parts[1]):
+            numerals[cell] = parts[1]
+            units.add(parts[2])
+        elif loosely(cell) not in BLANK:
+            return None
+    if not units:
+        return numerals
+    if len(units) > 1 or not (kind in NUMBER_KINDS or UNIT.fullmatch(min(units))):
+        return None
+    flag = named_flag("kind", column.name, "category")
+    table.record.decide(f"unit of '{column.name}'", min(units), "no cell has another", flag)
+    table.record.notice(f"the column '{column.name}' was read as numbers in {min(units)}.")
+    return numerals
+
+
+def values_of(
+    table: Table, column: pd.Series, numerals: list[str], marks: list[str], proven: Iterable[str]
+) -> list[float]:
+    """`proven` holds the marks that the file's other columns leave no doubt about."""
+    own = set(marks) - {".,"}
+    pairs = list(zip(numerals, marks, strict=True))
+    doubtful = next((x for x, fit in pairs if fit == ".," and ("," in x or "." in x)), None)
+    if len(own) == 2 and doubtful is None:
+        table.record.notice(f"the column '{column.name}' has both decimal points and commas.")
+    elif len(own) == 2:
+        raise _ambiguity(column, doubtful)
+    mark = min(own) if own else _decide(table, column, doubtful, set(proven))
+    if mark == ",":
+        reason = "the file's numbers are written so"
+        table.record.decide("decimal mark", "comma" if len(own) < 2 else "comma and point", reason)
+    return [number_of(cell, mark if mark in fit else fit) for cell, fit in pairs]
+
+
+def _decide(table: Table, column: pd.Series, doubtful: str | None, proven: set[str]) -> str:
+    """For a column such as 950 and 1,234, which reads both ways."""
+    if doubtful is None or (
+        table.cells.delimiter != ";" and "," not in doubtful and proven != {","}
+    ):
+        return "."
+    if len(proven) == 1:
+        return min(proven)
+    if table.cells.delimiter != ";":
+        raise _ambiguity(column, doubtful)
+    mark = "," if "," in doubtful else "."
+    table.record.notice(
+        f"'{doubtful}' in column '{column.name}' was read as {number_of(doubtful, mark)}."
+    )
+    return mark
+
+
+def _ambiguity(column: pd.Series, doubtful: str | None) -> InputError:
+    line = column.index[np.argmax(column.str.startswith(doubtful))]
+    return InputError(
+        f"Column '{column.name}' has '{doubtful}' in row {line}, where the mark could set off"
+        " decimals or thousands. Use a decimal point and no thousands separator."
+    )

@@ -1,0 +1,130 @@
+"""The responses' answers, and which of them are kept."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from isingreg.messages import InputError, Problems, counted, flags, listed, listed_with_matches
+from isingreg.model.arrays import Bools
+from isingreg.model.inputs.labels import find
+from isingreg.model.inputs.lineages import are_totals
+from isingreg.readers.hints import offer, size_of
+from isingreg.readers.layout.labels import KnownResponses
+from isingreg.readers.layout.layout import Form, Layout, joined
+from isingreg.readers.record import ASKED, Record
+from isingreg.readers.roles.answers import MISSING, Answers
+from isingreg.readers.roles.conditions import UNMET, matching_lines
+from isingreg.readers.roles.long import from_long
+from isingreg.readers.roles.wide import from_wide
+from isingreg.readers.values import plain_codes
+from isingreg.store.answers import answers_frame
+
+MOST_STEPS = 11  # of a rating scale, from 0 to 10
+
+
+def answers_of(layout: Layout, known_names: KnownResponses, problems: Problems) -> Answers:
+    """Faults that leave the layout clear go to `problems`, so that the other files are checked."""
+    matches = matching_lines(layout.whole)
+    if layout.form in (Form.LONG, Form.CODES):
+        answers = from_long(layout, matches, known_names, problems)
+    else:
+        answers = from_wide(layout, matches, problems)
+    layout.record.set_aside(int((~matches).sum()), UNMET)
+    return answers
+
+
+def is_presence(layout: Layout) -> bool:
+    """Whether a yes says that something was found. Only an answer can be reverse-scored."""
+    table, options = layout.values, layout.record.options
+    if options.present_above is None:
+        return not table.names
+    if table.cells.features_in_rows:
+        return True
+    numbers = plain_codes(table, table.tally() > 0)
+    return options.present_above < 1 or len(np.unique(numbers[np.isfinite(numbers)])) > MOST_STEPS
+
+
+def among(names: pd.Index, chosen: Iterable[str]) -> Bools:
+    return np.isin(np.arange(len(names)), find(pd.Index(list(chosen)), names, shared=True))
+
+
+def without_ignored(answers: Answers, layout: Layout) -> Answers:
+    """A response of a long or transposed table is no column, but can be left out as one."""
+    record = layout.record
+    if layout.form == Form.WIDE:
+        return answers
+    ignored = among(answers.names, record.options.ignore)
+    if ignored.any():
+        names = list(answers.names[ignored])
+        record.decide("left out", listed(names), ASKED, flags(ignore=names))
+    return answers.of_responses(~ignored)
+
+
+def without_totals(answers: Answers, record: Record) -> Answers:
+    reason = "being totals, whose names start other lineages"
+    return without_responses(answers, are_totals(answers.names.tolist()), record, reason, "")
+
+
+def mention_strangers(answers: Answers, known_names: KnownResponses, record: Record) -> None:
+    """Once any number or word can be an answer, a column about the rows passes for a response."""
+    options = record.options
+    if not options.lists_responses and (options.yes or options.present_above is not None):
+        unknown = list(answers.names[~known_names.include(list(answers.names))])
+        if 0 < len(unknown) < len(answers.names):
+            record.notice(
+                f"no other file names {listed(unknown)}. Leave out any that is no response, as in:"
+                f" {flags(ignore=unknown[:1])}"
+            )
+
+
+def with_reversed(answers: Answers, record: Record) -> Answers:
+    asked = pd.Index(record.options.reverse)
+    if len(unknown := asked[find(asked, answers.names, shared=True) < 0]):
+        raise InputError(
+            f"There is no response {listed_with_matches(unknown, answers.names)}. Correct:"
+            f" {flags(reverse=list(unknown))}"
+        )
+    if not len(asked):
+        return answers
+    chosen, cells = among(answers.names, asked), answers.cells.copy()
+    cells[:, chosen] = np.where(cells[:, chosen] == MISSING, MISSING, 1 - cells[:, chosen])
+    record.decide("reversed", listed(answers.names[chosen]), ASKED, flags(reverse=list(asked)))
+    return replace(answers, cells=cells)
+
+
+def without_rare(answers: Answers, record: Record) -> Answers:
+    if not (least := record.options.min_count):
+        return answers
+    fewer = np.minimum(*((answers.cells == answer).sum(axis=0) for answer in (0, 1)))
+    if (fewer >= least).sum() < 2 <= len(fewer):
+        raise record.refusal(
+            f"Fewer than 2 responses have {least} yes and {least} no.",
+            offer("At the most", min_count=int(np.sort(fewer)[-2])),
+        )
+    reason = f"fewer than {least} yes or {least} no"
+    return without_responses(answers, fewer < least, record, reason, flags(min_count=least))
+
+
+def without_responses(
+    answers: Answers, dropped: Bools, record: Record, reason: str, flag: str
+) -> Answers:
+    if dropped.any():
+        which = f"{counted(int(dropped.sum()), 'response')}: {listed(answers.names[dropped])}"
+        record.decide("left out", which, reason, flag)
+        record.notice(f"for {reason}, left out {which}.")
+    return answers.of_responses(~dropped)
+
+
+def as_frame(answers: Answers, record: Record) -> pd.DataFrame:
+    n, p = answers.cells.shape
+    if p < 2:
+        raise InputError(f"There must be at least 2 responses, but there is {p or 'none'}.")
+    record.decide("size", size_of(n, p), "these are left to fit")
+    meanings = {"yes": 1, "no": 0, "missing": MISSING}
+    counts = {word: int(np.sum(answers.cells == x)) for word, x in meanings.items()}
+    words = ", ".join(f"{count:,} {word}" for word, count in counts.items())
+    record.decide("answers", words, "in those rows and responses", counts=counts)
+    rows = pd.RangeIndex(n) if answers.keys is None else joined(answers.keys)
+    return answers_frame(answers.cells, rows, answers.names)

@@ -1,0 +1,61 @@
+"""What a cell's text can be: a blank, a yes or no, a number with either decimal mark, or text."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isingreg.model.arrays import Bools, Floats
+from isingreg.model.inputs.labels import loosely
+from isingreg.model.inputs.yes_no import BLANK, TEXT, not_yes_no, yes_no_code
+from isingreg.readers.table import Table
+
+BLANK_CELL, YES_NO_CELL, NUMBER_CELL, TEXT_CELL = range(4)
+DECORATION = re.compile(r"^[$€£]\s*|\s*[%$€£]$|(?<=\d)[\s'\u2019](?=\d{3}\b)")
+CODE = re.compile(r"0\d+")  # a leading zero marks a name, such as 001
+UNDECORATED = re.compile(r"[-0-9.,]+")
+
+
+def _written_with(mark: str) -> re.Pattern[str]:
+    point, group = (r"\.", ",") if mark == "." else (",", r"\.")
+    whole = rf"\d+|[1-9]\d{{0,2}}({group}\d{{3}})+"
+    return re.compile(rf"[+-]?(({whole})({point}\d*)?|{point}\d+)([eE][+-]?\d+)?")
+
+
+PATTERNS = {mark: _written_with(mark) for mark in ".,"}
+
+
+def _bare(cell: str) -> str:
+    if UNDECORATED.fullmatch(cell):
+        return cell
+    return DECORATION.sub("", loosely(cell).replace("\N{MINUS SIGN}", "-"))
+
+
+def marks_of(cell: str) -> str:
+    """The decimal marks with which this is a number: ".", ",", both or none."""
+    bare = _bare(cell)
+    return "".join(mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(bare))
+
+
+def number_of(cell: str, mark: str) -> float:
+    return float(_bare(cell).replace("," if mark == "." else ".", "").replace(",", "."))
+
+
+def is_text(values: Iterable[str]) -> bool:
+    return any(CODE.fullmatch(x) or not (marks_of(x) or loosely(x) in BLANK) for x in values)
+
+
+def plain_codes(table: Table, wanted: Bools | None = None) -> Floats:
+    """By code: the number, 1 and 0 for words, NaN for missing, and TEXT. Others are left NaN."""
+    record, codes = table.record, np.full(len(table.texts), np.nan)
+    chosen = slice(None) if wanted is None else wanted
+    codes[chosen] = [
+        np.nan if record.means_missing(text) else yes_no_code(text) for text in table.texts[chosen]
+    ]
+    return codes
+
+
+def cell_types(codes: Floats) -> NDArray[np.int8]:
+    conditions = [np.isnan(codes), ~not_yes_no(codes), codes != TEXT]
+    return np.select(conditions, [BLANK_CELL, YES_NO_CELL, NUMBER_CELL], TEXT_CELL).astype(np.int8)
