@@ -14,6 +14,8 @@ from isingreg import IsingSimilarityRegression, IsingWarning
 from isingreg.model.network import fit, validation
 from isingreg.model.network.pairs import q_values
 
+pytestmark = pytest.mark.usefixtures("one_solver")
+
 P = 8
 UPPER = np.triu_indices(P, 1)
 CHAIN = 1.5 * (np.eye(P, k=1) + np.eye(P, k=-1))
