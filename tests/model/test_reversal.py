@@ -7,16 +7,15 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
-from isingreg import IsingSimilarityRegression, sample, similarity_matrices
+from isingreg import IsingSimilarityRegression, read_study, sample, similarity_matrices
 
 pytestmark = pytest.mark.usefixtures("one_solver")
 
 SCALES = np.arange(24) // 6
 
 
-def named(responses, is_presence=False, **attributes):
+def named(responses, **attributes):
     frame = pd.DataFrame(responses).add_prefix("item")
-    frame.attrs["is_presence"] = is_presence
     terms = similarity_matrices(pd.DataFrame(attributes, frame.columns).map("level {}".format))
     model = IsingSimilarityRegression(terms, penalty=None).fit(frame)
     notices = "".join(text for text in model.warnings_ if "reverse-scored" in text)
@@ -47,10 +46,21 @@ def test_an_item_that_runs_against_its_own_scale_is_named(turned):
     assert len(found) == len(turned)  # where half of a scale is turned, either half will do
 
 
-def test_presence_is_never_reverse_scored():
-    responses = answers(SCALES, 1.5) ^ (np.arange(24) == 3)
-    assert named(responses, scale=SCALES) == [3]
-    assert named(responses, is_presence=True, scale=SCALES) == []
+def test_counts_and_baskets_are_never_reverse_scored(tmp_path):
+    table = pd.DataFrame(1 * (answers(SCALES, 1.5) ^ (np.arange(24) == 3))).add_prefix("item")
+    table.to_csv(tmp_path / "wide.csv", index=False)
+    baskets = (",".join(row.index[row == 1]) for _, row in table.iterrows())
+    (tmp_path / "baskets.csv").write_text("\n".join(baskets))
+    terms = similarity_matrices(pd.DataFrame({"scale": pd.Categorical(SCALES)}, table.columns))
+
+    def is_noticed(name, **options):
+        responses = read_study(tmp_path / name, **options).responses
+        model = IsingSimilarityRegression(terms, penalty=None).fit(responses)
+        return "reverse-scored: 'item3'." in "".join(model.warnings_)
+
+    assert is_noticed("wide.csv")
+    assert not is_noticed("wide.csv", present_above=0)
+    assert not is_noticed("baskets.csv", baskets=True)
 
 
 def test_rare_species_that_avoid_their_relatives_are_not_named():

@@ -56,6 +56,7 @@ def beetles_study(files: Mapping[str, Path], min_sites: int = MIN_SITES) -> Stud
         ("Presences", int(kept.sum().sum()), "counts above 0"),
     )
     responses = (1 * kept).set_axis(species.index, axis=1)
+    responses.attrs["is_presence"] = True
     return Study(
         responses, attributes, KINDS, covariates=sites[HABITAT], cleaning=cleaning, labels=LABELS
     )
