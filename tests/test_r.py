@@ -8,11 +8,15 @@ import sys
 
 import numpy as np
 import pandas as pd
-import pytest
-from helpers import ROOT
+from helpers import ROOT, require
 from numpy.testing import assert_allclose
 
-from isingreg import IsingSimilarityRegression, similarity_from_distances, similarity_matrices
+from isingreg import (
+    IsingSimilarityRegression,
+    similarity_from_distances,
+    similarity_from_tree,
+    similarity_matrices,
+)
 
 MORE = """
 write.csv(evidence, "plain.csv")
@@ -36,6 +40,18 @@ stopifnot(identical(dim(model$sample(7, random_state = 2)), c(7L, 12L)))
 stopifnot(identical(dim(model$predict_proba(Y[6:8, ])), c(3L, 12L)), model$n_rows_ == 400)
 stopifnot(nrow(model$bootstrap(3)) == 3, nrow(model$check_fit()$held_out) == 10)
 stopifnot(is.na(evidence["baseline", "adjusted_p_value"]))
+stopifnot(nrow(network$pairs) == 66, network$score(Y) > -log(2), length(network$gains) == 4)
+stopifnot(nrow(isingreg$IsingSimilarityRegression()$fit(Y)$network()$interactions) == 12)
+
+write.csv(by_level$compare("setting=indoors", "setting=outdoors"), "difference.csv")
+all <- isingreg$read_study(
+  "examples/responses.csv", attributes = "examples/attributes.csv", ignore = "cost", na = c(-7, -9),
+  tree = c(kin = "kin.nwk"), kind = list(wave = "category"), covariates = "wave.csv",
+  groups = "home.csv", weights = "weight.csv", min_count = 5
+)
+write.csv(file = "everything.csv", isingreg$IsingSimilarityRegression(all$similarities)$fit(
+  all$responses, covariates = all$covariates, groups = all$groups, sample_weight = all$weights
+)$evidence())
 """
 
 
@@ -45,22 +61,42 @@ def has_reticulate():
 
 
 def test_the_r_page_gives_pythons_results(tmp_path):
-    if not has_reticulate():
-        pytest.skip("needs R and reticulate")
+    require(has_reticulate(), "needs R and reticulate")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    responses, traits = (
+        pd.read_csv(ROOT / "examples" / f"{name}.csv", index_col=0)
+        for name in ("responses", "attributes")
+    )
+    rows = np.arange(400)
+    by_row = {"wave": rows % 3, "home": rows // 4, "weight": 1.5 + rows % 5}
+    by_row = pd.DataFrame(by_row, responses.index)
+    for name, column in by_row.items():
+        column.to_csv(tmp_path / f"{name}.csv")
+    clades = (",".join(f"'{name}':1" for name in traits.index[start::3]) for start in range(3))
+    (tmp_path / "kin.nwk").write_text(tree := "(({}):1,({}):2,({}):3);".format(*clades))
     blocks = re.findall(r"```r\n(.*?)```", (ROOT / "docs" / "r.md").read_text(), re.DOTALL)
     (tmp_path / "page.R").write_text("\n".join([*blocks, MORE]))
-    environment = os.environ | {"RETICULATE_PYTHON": sys.executable}
+    environment = os.environ | {"RETICULATE_PYTHON": sys.executable, "ISINGREG_SOLVER": "numpy"}
     run = subprocess.run(
         ["Rscript", "page.R"], cwd=tmp_path, env=environment, capture_output=True, text=True
     )
     assert run.returncode == 0, run.stderr
     assert (tmp_path / "Rplots.pdf").exists()
+    assert "setting" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
-    responses, traits = (
-        pd.read_csv(ROOT / "examples" / f"{name}.csv", index_col=0)
-        for name in ("responses", "attributes")
+    by_level = IsingSimilarityRegression(similarity_matrices(traits, kinds={"setting": "levels"}))
+    difference = by_level.fit(responses).compare("setting=indoors", "setting=outdoors")
+    assert_allclose(pd.read_csv(tmp_path / "difference.csv")["x"], difference, atol=1e-5)
+
+    terms = similarity_matrices(traits[["setting", "team"]]) | {"kin": similarity_from_tree(tree)}
+    everything = IsingSimilarityRegression(terms).fit(
+        responses,
+        covariates=by_row["wave"].astype("category"),
+        groups=by_row["home"],
+        sample_weight=by_row["weight"],
     )
+    assert everything.evidence()["ancestry_p"].count() == 2
+
     terms = similarity_matrices(traits)
     plain = IsingSimilarityRegression(terms).fit(responses)
     logs = np.log(traits["cost"].to_numpy())
@@ -73,7 +109,7 @@ def test_the_r_page_gives_pythons_results(tmp_path):
         moderators=pd.Series(np.repeat(["old", "new"], 200), responses.index, name="town"),
         groups=np.arange(400) // 4,
     )
-    for name, model in (("plain", plain), ("adjusted", adjusted)):
+    for name, model in (("plain", plain), ("adjusted", adjusted), ("everything", everything)):
         from_r = pd.read_csv(tmp_path / f"{name}.csv", index_col=0)
         assert list(from_r.index) == list(model.evidence().index)
         assert_allclose(from_r, model.evidence(), atol=1e-5)

@@ -7,8 +7,9 @@ isingreg <- local({
   pandas <- reticulate::import("pandas", convert = FALSE)
   numpy <- reticulate::import("numpy", convert = FALSE)
   builtins <- reticulate::import_builtins(convert = FALSE)
+  json <- reticulate::import("json", convert = FALSE)
   native <- reticulate::py_to_r
-  by_row <- c("groups", "covariates", "moderators")
+  by_row <- c("groups", "covariates", "moderators", "sample_weight")
 
   as_cells <- function(x) {
     if (is.numeric(x)) return(numpy$array(as.list(replace(as.double(x), is.na(x), NaN))))
@@ -49,26 +50,43 @@ isingreg <- local({
     if (is.null(rows) && argument %in% by_row) {
       return(stats::setNames(lapply(columns, as_cells), colnames(x)))
     }
+    if (!is.null(origin <- attr(x, "isingreg_origin"))) frame$attrs$update(json$loads(origin))
     frame
   }
 
+  # A flag's values, as in na = c(7, 9), or its values by name, as in tree = c(kin = "otus.nwk").
+  option_to_python <- function(x, argument) {
+    if (is.factor(x)) x <- stats::setNames(as.character(x), names(x))
+    if (length(x) > 1 || !is.null(names(x))) as.list(x) else x
+  }
+
+  is_a <- function(x, kind) native(builtins$isinstance(x, kind))
+
+  as_labels <- function(index) {
+    labels <- if (!is_a(index, pandas$RangeIndex)) as.character(as_vector(index))
+    if (length(labels) && !anyDuplicated(labels)) labels  # else, the order has to do
+  }
+
   as_vector <- function(x) {
+    if (is_a(x$dtype, pandas$CategoricalDtype)) return(factor(as_vector(x$astype("object"))))
     cells <- native(x$tolist())
     if (!length(cells)) return(numeric())
     unlist(lapply(cells, function(cell) if (is.null(cell) || identical(cell, NaN)) NA else cell))
   }
 
-  to_r <- function(x) {
-    is <- function(kind) native(builtins$isinstance(x, kind))
+  to_r <- function(x, convert_argument = to_python) {
+    is <- function(kind) is_a(x, kind)
     each <- function(items) lapply(reticulate::iterate(items, simplify = FALSE), to_r)
     if (is(pandas$DataFrame)) {
       columns <- lapply(seq_len(native(builtins$len(x$columns))) - 1L,
                         function(j) as_vector(x$take(list(j), axis = 1L)$squeeze(axis = 1L)))
-      rows <- if (!native(builtins$isinstance(x$index, pandas$RangeIndex))) as_vector(x$index)
       frame <- data.frame(stats::setNames(columns, as_vector(x$columns)), check.names = FALSE)
-      `rownames<-`(frame, if (length(rows)) as.character(rows))
+      rownames(frame) <- as_labels(x$index)
+      # What it was made from: without this, a tree would no longer be known for one.
+      if (native(builtins$bool(x$attrs))) attr(frame, "isingreg_origin") <- native(json$dumps(x$attrs))
+      frame
     } else if (is(pandas$Series)) {
-      stats::setNames(as_vector(x), as_vector(x$index))
+      stats::setNames(as_vector(x), as_labels(x$index))
     } else if (is(numpy$ndarray)) {
       cells <- as_vector(x$ravel(order = "F"))
       if (native(x$ndim) > 1) array(cells, unlist(native(x$shape))) else cells
@@ -76,14 +94,16 @@ isingreg <- local({
       stats::setNames(each(x$values()), unlist(each(x$keys())))
     } else if (reticulate::py_has_attr(x, "_asdict")) {
       to_r(x$`_asdict`())
-    } else if (reticulate::py_has_attr(x, "fit") && !is(builtins$type)) {
-      wrap(x)
     } else if (native(builtins$callable(x))) {
       function(...) {
         arguments <- list(...)
         keywords <- if (is.null(names(arguments))) character(length(arguments)) else names(arguments)
-        to_r(do.call(reticulate::py_call, c(list(x), Map(to_python, arguments, keywords))))
+        arguments <- Map(convert_argument, arguments, keywords)
+        result <- to_r(do.call(reticulate::py_call, c(list(x), arguments)))
+        if (is.null(result)) invisible() else result
       }
+    } else if (startsWith(native(builtins$getattr(x, "__module__", "")), "isingreg.")) {
+      wrap(x)
     } else {
       native(x)
     }
@@ -91,10 +111,11 @@ isingreg <- local({
 
   wrap <- function(object) structure(list(object = object), class = "isingreg_object")
   registerS3method("$", "isingreg_object", function(x, name) {
-    to_r(reticulate::py_get_attr(.subset2(x, "object"), name))
+    member <- reticulate::py_get_attr(.subset2(x, "object"), name)
+    to_r(member, if (name == "read_study") option_to_python else to_python)
   })
   registerS3method("print", "isingreg_object", function(x, ...) {
-    cat("<isingreg>: reach its methods and attributes with $\n")
+    cat(reticulate::py_str(.subset2(x, "object")), "Reach its parts with $", sep = "\n")
   })
   wrap(reticulate::import("isingreg", convert = FALSE))
 })
