@@ -15,6 +15,8 @@ from isingreg import (
     IsingSimilarityRegression,
     IsingWarning,
     sample,
+    similarity_from_distances,
+    similarity_from_tree,
     similarity_matrices,
 )
 
@@ -86,6 +88,19 @@ def test_attributes_of_every_type(form):
     for term, matrix in matrices.items():
         assert matrix.attrs == expected[term].attrs
         assert_allclose(matrix.loc[table.index, table.index], expected[term])
+
+
+@each_form
+def test_distances_and_tips_are_matched_by_label(form):
+    values, names = np.array([1.0, 2, 3, 6]), list("abcd")
+    distances = pd.DataFrame(np.abs(np.subtract.outer(values, values)), names, names)
+    chosen = pa.array(list("dba"))
+    expected = similarity_matrices(pd.DataFrame({"x": [6.0, 2, 1]}, list("dba")))["x"]
+    matrix = similarity_from_distances(form(distances.iloc[[2, 0, 3, 1]]), responses=chosen)
+    assert_allclose(matrix, expected)
+    assert (
+        list(matrix) == list(similarity_from_tree("((a,b),(c,d));", responses=chosen)) == [*"dba"]
+    )
 
 
 def test_numbers_may_name_the_responses():

@@ -9,6 +9,7 @@ import pandas as pd
 
 from isingreg.messages import InputError, notice
 from isingreg.model.arrays import Floats
+from isingreg.model.inputs.frames import as_labels, square_table
 from isingreg.model.inputs.labels import find, match, only_numbers_its_rows, refuse_repeats
 from isingreg.model.inputs.matrices import is_one_triangle, with_blanks_mirrored
 
@@ -28,7 +29,7 @@ def similarity_from_distances(distances: Any, *, responses: Iterable[Any] | None
 
     The result is a DataFrame where the responses have names, and else an array.
     """
-    names = None if responses is None else pd.Index(list(responses))
+    distances, names = square_table(distances), as_labels(responses)
     if isinstance(distances, pd.DataFrame):
         distances, names = _in_order(distances, names)
     matrix = _square(distances)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from isingreg.messages import InputError, counted, listed, notice
 from isingreg.model.arrays import Floats, Ints
+from isingreg.model.inputs.frames import as_labels
 from isingreg.model.inputs.labels import match, refuse_repeats
 from isingreg.model.inputs.limits import require_memory
 
@@ -55,7 +56,8 @@ def similarity_from_tree(newick: str, *, responses: Iterable[Any] | None = None)
     if not isinstance(newick, str):
         raise InputError("The tree must be Newick text. For a file, pass Path(name).read_text().")
     tree = parse_tree(newick)
-    names = tree.tips[tree.tips != ""] if responses is None else pd.Index(list(responses))
+    if (names := as_labels(responses)) is None:
+        names = tree.tips[tree.tips != ""]
     refuse_repeats(names, "The tip name")
     if len(names) < 2:
         raise InputError("There must be at least 2 tips with names.")
