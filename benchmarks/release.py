@@ -1,4 +1,4 @@
-"""The first release and this code, to run side by side."""
+"""The last release and this code, to run side by side."""
 
 import io
 import os
@@ -8,7 +8,7 @@ import tarfile
 import time
 from pathlib import Path
 
-RELEASE = "372ab27"
+RELEASE = "5dc1884"
 ROOT = Path(__file__).parents[1]
 
 

@@ -69,8 +69,9 @@ def test_a_negative_effect_is_not_called_moving_together(example):
 
 def test_a_clear_term_is_given_as_an_odds_ratio(example):
     low, estimate, high = np.exp(example.evidence.loc["team", ["ci_low", "estimate", "ci_high"]])
-    sentence = Findings(example).effects()[0]
+    sentence = Findings(example).effects()[1]
     assert sentence.startswith("team: ")
+    assert Findings(example).effects()[0].startswith("Overall, team weighs most")
     assert f"by {estimate:.2f} (95% interval {low:.2f} to {high:.2f})" in sentence
 
 
@@ -118,7 +119,7 @@ def test_a_fit_without_similarities_reports_the_network_alone(tmp_path, capsys):
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "network.csv"), pairs, atol=1e-4)
     assert f"Of 66 pairs, {(pairs['q_value'] < 0.05).sum()} are" in capsys.readouterr().out
     page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
-    assert "The strongest clear pairs" in page
+    assert "The clear pairs (5 of 5)" in page
     assert "paper's" not in page
 
 

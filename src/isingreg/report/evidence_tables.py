@@ -62,7 +62,8 @@ def evidence_table(result: FitResult, name: Callable[[str], str] | None = None) 
     }
     caption = (
         "The evidence, with 95% intervals. Strength puts the estimates on one scale. A term is"
-        f" clear when its overall p, which also allows for rival explanations, is under {LEVEL}."
+        f" clear when its overall p is under {LEVEL}. That allows for the number of terms, for how"
+        " common the responses are, and for ancestry where there is a tree."
     )
     return Table(caption, pd.DataFrame(shown), result.evidence)
 

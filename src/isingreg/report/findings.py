@@ -11,12 +11,13 @@ from isingreg.messages import counted
 from isingreg.model.inference.evidence_tables import RIVALS
 from isingreg.model.inference.rivals import LEVEL
 from isingreg.report.evidence_tables import parts_of, plain_terms, ranked
-from isingreg.report.labels import in_sentence, readable
+from isingreg.report.labels import in_sentence, readable, response_name
 from isingreg.store.results import FitResult
 
 MOST_NAMED = 8
 LARGE_WIDENING = 1.3
 SMALL_SHARE = 1 / 3
+NOTABLE_GAIN = 0.005  # held-out log PL per cell
 # Which response says yes, and which one says it instead. Other kinds go by their matrix.
 ALIKE = "that is alike in this", "that differs"
 CLOSE = "with the same value", "with a very different one"
@@ -63,7 +64,7 @@ class Findings:
 
     def verdict(self) -> str:
         if not self.result.has_similarities:
-            return f"No similarity was given, so this is the network alone. {self.pairs()}".strip()
+            return f"No attributes were given, so this is the network alone. {self.pairs()}".strip()
         return " ".join(filter(None, [self.headline(), *self.lost_in_other_fits(), self.share()]))
 
     def headline(self) -> str:
@@ -87,21 +88,26 @@ class Findings:
             "No similarity has a clear effect."
         )
 
-    def lost_in_other_fits(self) -> list[str]:
-        """Where a fit that allows for more about the rows no longer finds a clear term."""
-        own, sentences = self.result.info, []
+    @cached_property
+    def _stricter_fits(self) -> list[tuple[str, pd.DataFrame]]:
+        """What each allows for about the rows that this fit does not, and its evidence."""
+        own, fits = self.result.info, []
         for other in self.comparisons.values():
             added = [x for x in other.info["covariates"] if x not in own["covariates"]]
             allowed = list(map(in_sentence(other), added))
             allowed += ["dependent rows"] * (other.is_grouped and not self.result.is_grouped)
-            holds = ranked(other)["holds"]
-            lost = [x for x in self.terms.index[self.terms["holds"]] if not holds.get(x, True)]
-            if allowed and lost and other.info["twins"] == own["twins"]:
-                sentences.append(
-                    f"But with {in_words(allowed)} allowed for, {self.named(lost)}"
-                    f" {'is' if len(lost) == 1 else 'are'} no longer clear."
-                )
-        return sentences
+            if allowed and other.info["twins"] == own["twins"]:
+                fits.append((in_words(allowed), ranked(other)))
+        return fits
+
+    def lost_in_other_fits(self) -> list[str]:
+        clear = self.terms.index[self.terms["holds"]]
+        return [
+            f"But with {allowed} allowed for, {self.named(lost)}"
+            f" {'is' if len(lost) == 1 else 'are'} no longer clear."
+            for allowed, table in self._stricter_fits
+            if (lost := [term for term in clear if not table["holds"].get(term, True)])
+        ]
 
     def share(self) -> str:
         info = self.result.info
@@ -113,29 +119,44 @@ class Findings:
                 " response, so there is no share to explain."
             )
         count = len(info["terms"])
-        subject = "The similarity explains" if count == 1 else f"All {count} similarities explain"
+        subject = f"Together, the {count} similarities explain"
         only = "only " * (0 < round(share, 2) < SMALL_SHARE)
-        return f"{subject} {only}{share:.0%} of what these rows show of how pairs go together."
+        return (
+            f"{subject if count > 1 else 'The similarity explains'} {only}{share:.0%} of the ties"
+            " between pairs."
+        )
 
     def pairs(self) -> str:
         if not (network := self.result.info["network"]):
             return ""
         clear, gains = network["clear_pairs"], self.result.info["gains"]
         count = f"{clear:,} {'is' if clear == 1 else 'are'}" if clear else "none is"
-        text = f"Of {counted(network['pairs'], 'pair')}, {count} clearly tied."
-        if not clear:
-            text += (
-                " That does not make them independent: taken together, the ties help to predict"
-                " held-out rows, but these rows are too few to single one out."
-                if gains["pairs"] + gains["terms"] > 0.005
-                else " Weak ties would take more rows to show."
+        text = (
+            f"Of {counted(network['pairs'], 'pair')}, {count} clearly tied once the other responses"
+            " are known."
+        )
+        if clear:
+            first, second = map(response_name(self.result), self.result.network.iloc[0, :2])
+            return f"{text} The clearest is {first} with {second}."
+        if gains["pairs"] + gains["terms"] > NOTABLE_GAIN:
+            return (
+                f"{text} That does not make them independent: taken together, the ties help to"
+                " predict new rows, but these rows are too few to single one out."
             )
-        return text
+        return f"{text} Weak ties would take more rows to show."
 
     def effects(self) -> list[str]:
         """Each clear term as an odds ratio, then each that a rival explanation took away."""
         clear = self.terms[self.terms["holds"]]
         sentences = [self._effect(str(term), row) for term, row in clear.iterrows()][:MOST_NAMED]
+        if len(clear) > 1:
+            first, second = clear["standardized"].abs().nlargest(2).items()
+            sentences.insert(
+                0,
+                f"Overall, {self.name(first[0])} weighs most: its strength is {first[1]:.2f},"
+                f" against {second[1]:.2f} for {self.name(second[0])}. Do not rank by the odds"
+                " ratios, which are for one response at a time.",
+            )
         table = ranked(self.result)
         found = table[table["adjusted_p_value"] < LEVEL]
         for column, cause in RIVALS.items():
@@ -155,15 +176,22 @@ class Findings:
         else:
             unit = about.get("largest", 1.0)
             near, far = f"with a similarity of {unit:.3g}", "with 0"
-        ratio, low, high = (odds_ratio(unit * row[x]) for x in ("estimate", "ci_low", "ci_high"))
+
+        def ratio(of: pd.Series) -> str:
+            best, low, high = (odds_ratio(unit * of[x]) for x in ("estimate", "ci_low", "ci_high"))
+            return f"{best} (95% interval {low} to {high})"
+
         where = f", {self._reference_rows()}" if self.result.info["twins"] else ""
         name = term if self.by_own_names else readable(self.result)(term)
         text = (
-            f"{name}: a yes from a response {near}, rather than from one {far}, multiplies"
-            f" another's odds of yes by {ratio} (95% interval {low} to {high}){where}."
+            f"{name}: a yes from a response {near}, rather than from one {far}, goes with odds of"
+            f" yes that are multiplied by {ratio(row)}{where}."
         )
         if about.get("is_binary") and (neighbors := round(about["neighbors"])) > 1:
             text += f" That is for each of about {neighbors} such responses."
+        for allowed, table in self._stricter_fits:
+            if term in table.dropna(subset="std_error").index:
+                text += f" With {allowed} allowed for, it is {ratio(table.loc[term])}."
         return text
 
     def not_allowed_for(self) -> list[str]:
@@ -171,15 +199,17 @@ class Findings:
         what = "a term" if result.has_similarities else "a pair"
         limits = [
             not info["covariates"]
-            and "This fit has no covariates. Responses that merely answer to the same thing about"
-            " the rows, such as habitat, age or topic, count as tied.",
+            and f"{'The main' if self.comparisons else 'This'} fit has no covariates. Responses"
+            " that merely answer to the same thing about the rows, such as a place or a topic,"
+            " count as tied.",
             not result.is_grouped
             and "The rows are taken as independent. If some belong together, as on one day or at"
             f" one place, {what} can seem clearer than it is.",
             info["blanks"] and f"{counted(info['blanks'], 'blank')}: taken as missing at random.",
             self.terms["holds"].any()
             and "Any attribute that was left out, and goes with a term, can be the real cause."
-            + " No tree or lineage was given, so that includes ancestry." * (not info["ancestry"]),
+            + " No tree or lineage was given, so for species that includes ancestry."
+            * (not info["ancestry"]),
         ]
         return [text for text in limits if text]
 
@@ -189,7 +219,7 @@ class Findings:
             return ""
         differences, moderators = self._differences(), self.named(effects["moderator"].unique())
         rest = f"No {'other ' * bool(differences)}effect clearly differs by {moderators}."
-        plain = f"A plain term's row gives its effect {self._reference_rows()}."
+        plain = f"In the evidence, a term's own row gives its effect {self._reference_rows()}."
         return " ".join([*differences, rest, plain])
 
     def _reference_rows(self) -> str:
@@ -214,8 +244,11 @@ class Findings:
         return sentences[:MOST_NAMED]
 
     def size(self) -> str:
-        info = self.result.info
-        return f"The data have {counted(info['n'], 'row')} and {counted(info['p'], 'response')}."
+        info, example = self.result.info, self.result.main_effects.index[0]
+        return (
+            f"The data have {counted(info['n'], 'row')} and {counted(info['p'], 'response')}, such"
+            f" as '{response_name(self.result)(example)}'."
+        )
 
     def widening(self) -> str:
         """What the widening means for these data."""

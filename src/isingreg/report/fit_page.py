@@ -68,7 +68,7 @@ def fit_page(
         others=others,
         comparison=fit_tables.comparison_table(fits) if others else None,
         description=description,
-        methods=methods.methods(result, cleaning),
+        cleaning=cleaning,
         warnings=warnings
         + [
             f"{name}: {text}"

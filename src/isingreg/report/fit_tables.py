@@ -69,8 +69,11 @@ def comparison_table(fits: Mapping[str, FitResult]) -> Table:
     shown = pd.DataFrame(
         blocks, columns=["Estimate", "Term", *(name.replace("_", " ") for name in fits)]
     )
+    caption = (
+        "The fits side by side, with 95% intervals. One can miss 0 while its term is not clear."
+    )
     data = pd.concat({name: fit.coefficients for name, fit in fits.items()}, names=["fit"])
-    return Table("The fits side by side, with 95% intervals.", shown, data.reset_index())
+    return Table(caption, shown, data.reset_index())
 
 
 def reading_table(result: FitResult) -> Table | None:

@@ -68,7 +68,8 @@ def fit_check(result: FitResult) -> str:
         f" typical gap is {gap:.2f}, and chance alone could make it about {chance:.2f}."
     )
     if gap > 1.25 * chance:
-        text += f" So the model misses {'some' if r > LOOSE else 'much'} of how pairs go together."
+        missed = "gets the broad pattern, but not the detail" if r > LOOSE else "misses much"
+        text += f" So the model {missed} of how pairs go together."
     return text
 
 
@@ -83,9 +84,8 @@ def held_out(result: FitResult) -> str:
 
 
 def methods(result: FitResult, cleaning: pd.DataFrame | None = None) -> str:
-    """`cleaning` has a built-in source's steps."""
     info = result.info
-    sentences = _data(result, cleaning)
+    sentences = [data_used(result, cleaning)]
     if result.has_similarities:
         sentences += [*_similarities(result), *_regression(result)]
     if covariates := list(map(readable(result), info["covariates"])):
@@ -101,7 +101,8 @@ def methods(result: FitResult, cleaning: pd.DataFrame | None = None) -> str:
     return " ".join(sentences)
 
 
-def _data(result: FitResult, cleaning: pd.DataFrame | None) -> list[str]:
+def data_used(result: FitResult, cleaning: pd.DataFrame | None) -> str:
+    """Their size, thresholds and filters. `cleaning` has a built-in source's steps."""
     given = {
         key: ", ".join(map(str, value)) if isinstance(value, list) else value
         for key, value in result.info["read"].items()
@@ -109,7 +110,7 @@ def _data(result: FitResult, cleaning: pd.DataFrame | None) -> list[str]:
     sentences = [rule.format(given[key]) for key, rule in READING_RULES.items() if key in given]
     steps = [] if cleaning is None else cleaning.fillna("").itertuples(index=False)
     sentences += [f"{step}: {count:,} ({detail})." for step, count, detail in steps if detail]
-    return [*sentences, Findings(result).size()]
+    return " ".join([Findings(result).size(), *sentences])
 
 
 def _similarities(result: FitResult) -> list[str]:
@@ -188,4 +189,5 @@ def comparison_notes(name: str, result: FitResult) -> str:
     caveat = " Abstaining may not be random, so read this fit as a sensitivity check." * (
         "blanks" in settings["use"]
     )
+    caveat += " The terms that this fit leaves out may be the cause." * bool(settings["terms"])
     return f"{name}: {'; '.join(traits)}. {Findings(result).headline()}{caveat}"

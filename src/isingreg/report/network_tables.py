@@ -3,6 +3,7 @@
 import pandas as pd
 
 from isingreg.model.inference.rivals import LEVEL
+from isingreg.report.findings import odds_ratio
 from isingreg.report.labels import response_name
 from isingreg.report.tables import Table, number, p_value
 from isingreg.store.results import FitResult
@@ -48,11 +49,17 @@ def clear_pairs_table(result: FitResult) -> Table | None:
             "With": pairs["second"].map(name),
             "Interaction": [number(x, 2) for x in pairs["interaction"]],
             "From the terms": [number(x, 2) for x in pairs["from_terms"]],
+            "Odds ratio": pairs["interaction"].map(odds_ratio),
             "q-value": pairs["q_value"].map(p_value),
         }
     )
-    meaning = "An interaction is a log odds ratio, with the rest of the row held fixed."
+    caption = "The clear pairs"
     if result.has_similarities:
-        return Table(f"The clear pairs that the terms explain least. {meaning}", shown, pairs)
-    shown = shown.drop(columns="From the terms")
-    return Table(f"The strongest clear pairs. {meaning}", shown, pairs)
+        caption += ", first those that the terms explain least"
+    else:
+        shown = shown.drop(columns="From the terms")
+    caption += (
+        f" ({len(pairs)} of {len(clear):,}). An interaction is a log odds ratio with the rest of the"
+        " row held fixed, and the penalty has shrunk it."
+    )
+    return Table(caption, shown, pairs)

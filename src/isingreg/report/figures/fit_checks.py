@@ -18,7 +18,7 @@ def draw_calibration(ax: Axes, calibration: pd.DataFrame) -> Axes:
 
 
 def draw_correlations(ax: Axes, pairs: pd.DataFrame) -> Axes:
-    ax.axline((0, 0), slope=1, color=GRAY, linewidth=0.8)
+    ax.axline((0, 0), slope=1, color=GRAY, linewidth=0.8, label="Observed = simulated")
     opacity = 0.7 if len(pairs) < 500 else 0.25
     ax.plot(
         pairs["simulated"],
@@ -30,4 +30,8 @@ def draw_correlations(ax: Axes, pairs: pd.DataFrame) -> Axes:
         rasterized=True,
     )
     ax.set(xlabel="Correlation of a pair, simulated from the fit", ylabel="Observed correlation")
+    both = pairs[["simulated", "observed"]].to_numpy()
+    ends = both.min(initial=0) - 0.05, both.max(initial=0) + 0.05
+    ax.set(xlim=ends, ylim=ends)
+    ax.legend(loc="lower right", frameon=False, fontsize=9)
     return ax
