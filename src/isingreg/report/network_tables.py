@@ -59,7 +59,7 @@ def clear_pairs_table(result: FitResult) -> Table | None:
     else:
         shown = shown.drop(columns="From the terms")
     caption += (
-        f" ({len(pairs)} of {len(clear):,}). An interaction is a log odds ratio with the rest of the"
-        " row held fixed, and the penalty has shrunk it."
+        f" ({len(pairs)} of {len(clear):,}). An interaction is a log odds ratio with the rest of"
+        " the row held fixed, and the penalty has shrunk it."
     )
     return Table(caption, shown, pairs)
