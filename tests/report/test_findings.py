@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from isingreg import InputError, IsingSimilarityRegression, IsingWarning, similarity_matrices
 from isingreg.cli import main
 from isingreg.report.figures import fonts
-from isingreg.report.findings import Findings, odds_ratio
+from isingreg.report.findings import Findings, odds_ratios
 from isingreg.report.fit_page import fit_page
 from isingreg.report.methods import fit_check, methods
 from isingreg.report.model_page import write_report
@@ -80,7 +80,7 @@ def test_a_clear_term_is_given_as_an_odds_ratio(example):
     [(1.2345, "1.23"), (1.00234, "1.0023"), (0.0234, "0.023"), (13.4, "13"), (1e9, "over 100,000")],
 )
 def test_an_odds_ratio_is_never_rounded_to_1_or_0(ratio, shown):
-    assert odds_ratio(np.log(ratio)) == shown
+    assert odds_ratios([np.log(ratio)]) == [shown]
 
 
 def test_a_finding_that_a_rival_takes_away_is_put_in_words(example):

@@ -1,6 +1,6 @@
 """What a fit found, in plain words. Every number comes from the results."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -36,13 +36,15 @@ def in_words(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def odds_ratio(log_odds: float) -> str:
-    """With enough digits to tell it from 1."""
-    if abs(log_odds) > 12:
-        return "over 100,000" if log_odds > 0 else "under 0.00001"
-    ratio = np.exp(log_odds)
-    digits = 1 - int(np.floor(np.log10(max(min(ratio, abs(ratio - 1)), 1e-5))))
-    return f"{ratio:,.{max(digits, 0)}f}"
+def odds_ratios(log_odds: Iterable[float]) -> list[str]:
+    """All with as many digits as it takes to tell each from 1 and from 0."""
+    ratios = np.exp(np.clip(list(log_odds), -12, 12))
+    nearest = np.minimum(ratios, np.abs(ratios - 1).clip(1e-3)).clip(1e-4).min()
+    digits = max(1 - int(np.floor(np.log10(nearest))), 0)
+    return [
+        "over 100,000" if x > 1e5 else "under 0.0001" if x < 1e-4 else f"{x:,.{digits}f}"
+        for x in ratios
+    ]
 
 
 @dataclass(frozen=True)
@@ -178,7 +180,7 @@ class Findings:
             near, far = f"with a similarity of {unit:.3g}", "with 0"
 
         def ratio(of: pd.Series) -> str:
-            best, low, high = (odds_ratio(unit * of[x]) for x in ("estimate", "ci_low", "ci_high"))
+            best, low, high = odds_ratios(unit * of[x] for x in ("estimate", "ci_low", "ci_high"))
             return f"{best} (95% interval {low} to {high})"
 
         where = f", {self._reference_rows()}" if self.result.info["twins"] else ""
@@ -188,7 +190,7 @@ class Findings:
             f" yes that are multiplied by {ratio(row)}{where}."
         )
         if about.get("is_binary") and (neighbors := round(about["neighbors"])) > 1:
-            text += f" That is for each of about {neighbors} such responses."
+            text += f" That is for one such response, and there are typically {neighbors}."
         for allowed, table in self._stricter_fits:
             if term in table.dropna(subset="std_error").index:
                 text += f" With {allowed} allowed for, it is {ratio(table.loc[term])}."
@@ -208,7 +210,7 @@ class Findings:
             info["blanks"] and f"{counted(info['blanks'], 'blank')}: taken as missing at random.",
             self.terms["holds"].any()
             and "Any attribute that was left out, and goes with a term, can be the real cause."
-            + " No tree or lineage was given, so for species that includes ancestry."
+            + " If the responses are species, that includes ancestry, which takes a tree to test."
             * (not info["ancestry"]),
         ]
         return [text for text in limits if text]

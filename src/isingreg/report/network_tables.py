@@ -3,7 +3,7 @@
 import pandas as pd
 
 from isingreg.model.inference.rivals import LEVEL
-from isingreg.report.findings import odds_ratio
+from isingreg.report.findings import odds_ratios
 from isingreg.report.labels import response_name
 from isingreg.report.tables import Table, number, p_value
 from isingreg.store.results import FitResult
@@ -49,7 +49,7 @@ def clear_pairs_table(result: FitResult) -> Table | None:
             "With": pairs["second"].map(name),
             "Interaction": [number(x, 2) for x in pairs["interaction"]],
             "From the terms": [number(x, 2) for x in pairs["from_terms"]],
-            "Odds ratio": pairs["interaction"].map(odds_ratio),
+            "Odds ratio": odds_ratios(pairs["interaction"]),
             "q-value": pairs["q_value"].map(p_value),
         }
     )
