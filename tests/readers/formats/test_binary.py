@@ -141,6 +141,11 @@ def test_a_file_that_was_cut_short_is_refused(files, name):
     assert "cannot be read" in files.refusal(files.write("cut", content[: len(content) // 2]))
 
 
+def test_a_stata_file_that_lost_its_value_labels_is_refused(files):
+    data, _ = Path("survey14.dta").read_bytes().split(b"<lbl>")
+    assert "cannot be read to its end" in files.refusal(files.write("cut", data))
+
+
 def test_the_size_limit_holds_for_what_a_small_file_unpacks_to(files, monkeypatch):
     assert "2,000,000,000 numbers" in files.refusal("sequence.rds")
     pd.DataFrame({"owl": np.zeros(10**6, bool)}).to_parquet("long")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from isingreg.messages import listed
+from isingreg.messages import InputError, listed
 from isingreg.readers.formats.columns import Column, grid_of_columns, require_room
 from isingreg.readers.formats.grid import Cells
 from isingreg.readers.formats.labeled import labeled_column
@@ -20,6 +20,9 @@ def spss_or_stata_cells(source: Source) -> Cells:
     library = optional("pyreadstat", f"{source.format} files")
     read = library.read_sav if source.format == "SPSS" else library.read_dta
     content = source.content()
+    if content.startswith(b"<stata_dta>") and b"</stata_dta>" not in content:
+        # Its value labels come last, and pyreadstat would do without them.
+        raise InputError("The Stata file cannot be read to its end. Copy or save it again.")
     options = {"encoding": source.codec, "user_missing": True, "output_format": "dict"}
     with parsing(f"{source.format} file", "Save it again, or name its encoding."):
         _, about = read(io.BytesIO(content), metadataonly=True, **options)
