@@ -39,7 +39,7 @@ def test_a_stray_quote_among_needed_ones_is_refused(files):
 def test_a_cell_that_may_be_two_lines_is_left_to_the_user(files):
     rows, text = table(['"wet', 'dry"'], "\t")
     refusal = files.refusal(files.write("y", text))
-    assert "--quote double" in refusal and "--quote none" in refusal
+    assert "--quote responses=double" in refusal and "--quote responses=none" in refusal
     assert files.read("y", quote="none").rows == rows
     assert files.read("y", quote="double").rows[1:] == [["p0", "wet\t1\np1\tdry", "1"]]
 
@@ -71,7 +71,7 @@ def test_what_the_csv_module_writes_comes_back(files, notes, separator, quoting)
     try:
         assert files.read(files.write("y", text.getvalue())).rows == rows
     except InputError as ambiguous:
-        assert "--quote double" in str(ambiguous)
+        assert "--quote responses=double" in str(ambiguous)
     assert files.read("y", quote="double").rows == rows
 
 

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from isingreg.messages import InputError, flags
+from isingreg.messages import InputError
 from isingreg.readers.formats.grid import R_MISSING, Cells, Grid, Row, grid_of
 from isingreg.readers.formats.separator import NAMES, delimiter_named, delimiter_of, reader
 from isingreg.readers.formats.source import Source
@@ -30,13 +30,13 @@ class _StrayQuote(Exception):
     def __init__(self, line: int, last_line: int, may_be_meant: bool = False) -> None:
         self.line, self.last_line, self.may_be_meant = line, last_line, may_be_meant
 
-    def refusal(self) -> InputError:
-        quotes = flags(quote="double")
+    def refusal(self, source: Source) -> InputError:
+        quotes = source.flag("quote", "double")
         keep = f" If that is one cell, add: {quotes}. If not," if self.may_be_meant else " Else"
         end = f"line {self.last_line}" if self.last_line > self.line else "the file's end"
         return InputError(
             f"Line {self.line} has a cell that runs on to {end}. Look for an unclosed quote, and"
-            f" close it.{keep} read all quotes as text, with: {flags(quote='none')}"
+            f" close it.{keep} read all quotes as text, with: {source.flag('quote', 'none')}"
         )
 
 
@@ -49,16 +49,16 @@ def delimited_cells(source: Source, one_column: bool) -> Cells:
         cells, why_delimiter = _read(source, quote, one_column)
     except _StrayQuote as stray:
         if asked is not None or stray.may_be_meant:
-            raise stray.refusal() from None
+            raise stray.refusal(source) from None
         quote, reason = None, f"a quote in line {stray.line} is not closed in its cell"
         cells, why_delimiter = _read(source, quote, one_column)
         if not _needs_no_quotes(cells.grid):
-            raise stray.refusal() from None
+            raise stray.refusal(source) from None
         source.record.notice(f"{reason}, so all quotes were read as text.")
     separator = NAMES.get(cells.delimiter or "", cells.delimiter)
-    source.record.decide("separator", separator, why_delimiter, flags(separator=separator))
+    source.record.decide("separator", separator, why_delimiter, source.flag("separator", separator))
     word = {mark: word for word, mark in QUOTES.items()}.get(quote, quote)
-    source.record.decide("quote", word, reason, flags(quote=word))
+    source.record.decide("quote", word, reason, source.flag("quote", word))
     return cells
 
 

@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 
 from isingreg.messages import InputError, flags, listed, near_matches
 from isingreg.model.inputs.limits import require_memory
+from isingreg.options.tables import ROLES
 from isingreg.readers.formats import signatures
 from isingreg.readers.formats.signatures import UNPACK, Format
 from isingreg.readers.formats.text import LEGACY, Encoding, codec_named, encoding_of, text_blocks
@@ -88,13 +89,18 @@ class Source:
     @cached_property
     def _encoding(self) -> Encoding:
         encoding = Encoding(self.codec, ASKED) if self.codec else encoding_of(self.blocks)
-        self.record.decide("encoding", *encoding, flags(encoding=encoding.name))
+        self.record.decide("encoding", *encoding, self.flag("encoding", encoding.name))
         if encoding.name == LEGACY and not self.codec:
             self.record.notice(
                 "it is not UTF-8, and was read as Windows-1252. Check the accented letters. If they"
-                f" are wrong, name the encoding, as in: {flags(encoding='cp1250')}"
+                f" are wrong, name the encoding, as in: {self.flag('encoding', 'cp1250')}"
             )
         return encoding
+
+    def flag(self, option: str, value: object) -> str:
+        """Ready to paste, and for this role alone: another's file may be written otherwise."""
+        role = self.record.role
+        return flags(**{option: f"{role}={value}" if role in ROLES else value})
 
     def spelled(self, part: str) -> str:
         """How to name one of its parts, ready to paste."""
