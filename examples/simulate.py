@@ -97,7 +97,10 @@ def survey(folder: Path, rng: np.random.Generator) -> None:
 
 def roll_calls(folder: Path, rng: np.random.Generator) -> None:
     members = pd.DataFrame(
-        {"party": ["Blue", "Gold"] * 10, "region": np.repeat(["north", "east", "south", "west"], 5)},
+        {
+            "party": ["Blue", "Gold"] * 10,
+            "region": np.repeat(["north", "east", "south", "west"], 5),
+        },
         numbered("member", "Member {}", 20),
     )
     yeas = draw(members, {"party": 0.35}, numbered("", "V{}", 300)).T
