@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from isingreg.messages import InputError
 from isingreg.model.inputs.limits import require_memory
@@ -66,6 +65,8 @@ def biom_cells(source: Source) -> Cells:
 
 
 def _from_json(source: Source) -> _Biom:
+    from scipy import sparse  # slow to load, and most files are CSV
+
     content = source.content()
     if b'"matrix_type"' not in content and b"Biological Observation Matrix" not in content:
         raise not_read("a JSON file, and no BIOM table")
@@ -91,6 +92,8 @@ def _json_axis(entries: list[dict[str, Any]]) -> _Axis:
 
 
 def _from_hdf5(source: Source) -> _Biom:
+    from scipy import sparse
+
     h5py = optional("h5py", "BIOM 2 and other HDF5 files")
     with h5py.File(io.BytesIO(source.content())) as file:
         stored = _datasets(file, h5py)

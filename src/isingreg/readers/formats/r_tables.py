@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from isingreg.messages import InputError
 from isingreg.readers.formats.columns import (
@@ -152,6 +151,8 @@ def _matrix_columns(matrix: RObject) -> Iterator[Column]:
 
 def _matrix(matrix: RObject) -> tuple[Any, list[list[Any]]]:
     """Its values, and the names of its rows and columns."""
+    from scipy import sparse  # slow to load, and most files are CSV
+
     if matrix.is_a("dist"):
         size = int(matrix.attribute("Size")[0])
         require_room(size, size, 32)
