@@ -24,7 +24,7 @@ lint: .venv/.ready
 
 bench: .venv/.ready .venv-peers/.ready
 	.venv/bin/python benchmarks/peers.py .venv-peers/bin/python
-	for name in costs startup workflow million scaling kernel long_table; do \
+	for name in costs startup workflow million scaling kernel network long_table taxa; do \
 	    .venv/bin/python benchmarks/$$name.py || exit; \
 	done
 
