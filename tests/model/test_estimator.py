@@ -231,6 +231,7 @@ def test_too_large_a_problem_is_refused_before_it_allocates():
 def test_the_machines_memory_is_the_limit_without_posix(monkeypatch):
     monkeypatch.delattr(os, "sysconf", raising=False)
     monkeypatch.delenv(limits.VARIABLE, raising=False)
+    monkeypatch.setattr(limits, "installed_memory", limits.installed_memory.__wrapped__)  # uncached
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=10**8))
     with pytest.raises(InputError, match=r"over the limit of 0\.1 GB"):
         fit(responses=np.broadcast_to(np.int8(0), (10**6, 8)))

@@ -47,16 +47,19 @@ def looks_reversed(full: Solution) -> Bools:
     """
     design, p = full.design, full.design.n_responses
     agreement, opposition, opposed_to = np.zeros(p), np.zeros(p), np.zeros((p, p), dtype=bool)
+    effective_rows = design.data.n_groups / np.mean(design.data.row_weights**2)
     everyone = np.flatnonzero(~design.constant)
     for members in (everyone, *_levels(design)):
-        within = design.patterns.correlations[np.ix_(members, members)]
+        within = design.patterns.correlations[members][:, members]
         closeness = (np.sum(within**2, axis=0) - 1) / (len(members) - 1)
-        sides = _sides(within, design, members, MINORITY if members is everyone else 0.5)
+        largest_share = MINORITY if members is everyone else 0.5
+        sides = _sides(within, design.patterns.mean[members], effective_rows, largest_share)
         if members is not everyone:
             agreement[members] = np.maximum(agreement[members], closeness * sides.agrees)
         if (is_closest := closeness * sides.opposes > opposition[members]).any():
             opposition[members[is_closest]] = closeness[is_closest]
-            opposed_to[members[is_closest]] = np.isin(np.arange(p), members[sides.majority])
+            opposed_to[members[is_closest]] = False
+            opposed_to[np.ix_(members[is_closest], members[sides.majority])] = True
     suspects = opposition > CLOSER * agreement
     if suspects.any():
         suspects[suspects] = _scores_against(full, suspects, opposed_to[suspects]) < -UNEXPLAINED
@@ -74,7 +77,7 @@ def _levels(design: Design) -> Iterator[Ints]:
 
 def _levels_of(matrix: Matrix) -> list[Ints]:
     """The sets that a category or a tag joins. Other similarities have none."""
-    if not np.isin(dense(matrix[:1]), (0, 1)).all():
+    if np.any((first_row := dense(matrix[:1])) != (first_row == 1)):  # most end here, cheaply
         return []
     values = dense(matrix) + np.eye(matrix.shape[0])
     firsts = values.argmax(axis=1)
@@ -84,15 +87,17 @@ def _levels_of(matrix: Matrix) -> list[Ints]:
     return [np.flatnonzero(firsts == first) for first in shared]
 
 
-def _sides(correlations: Floats, design: Design, members: Ints, largest_share: float) -> Sides:
-    p, n = len(members), design.data.n_groups / np.mean(design.data.row_weights**2)
+def _sides(correlations: Floats, yes: Floats, n: float, largest_share: float) -> Sides:
+    """`yes` has each member's share of yes, in n independent rows."""
+    p = len(yes)
     leading = correlations[np.argmax(np.sum(correlations**2, axis=0))]
     for _ in range(ITERATIONS):
-        leading = correlations @ leading / np.sqrt(leading @ leading)
-    yes, signs = design.patterns.mean[members], np.sign(leading)
+        previous, leading = leading, correlations.dot(leading)  # grows at most p-fold
+    eigenvalue = np.linalg.norm(leading) / np.linalg.norm(previous)
+    signs = np.sign(leading)
     majority = signs * np.copysign(1, signs.sum() or signs @ yes) > 0
     nobody = np.zeros_like(majority)
-    if np.linalg.norm(leading) <= ABOVE_CHANCE * (1 + np.sqrt(p / n)) ** 2:
+    if eigenvalue <= ABOVE_CHANCE * (1 + np.sqrt(p / n)) ** 2:
         return Sides(majority, nobody, nobody)
     scores = np.sqrt(n) * correlations @ majority / np.sqrt(majority @ correlations @ majority)
     # Those who agree with an item deny its reverse. Rare species or goods that avoid each other

@@ -30,8 +30,13 @@ def memory_limit() -> float:
         if not limit > 0:
             raise InputError(f"{VARIABLE} must be a number of gigabytes, not '{setting}'.")
     else:
-        limit = min(limit, psutil.virtual_memory().total)
+        limit = min(limit, installed_memory())
     return min(limit, _ulimit(), cgroup_limit())
+
+
+@cache
+def installed_memory() -> int:
+    return int(psutil.virtual_memory().total)
 
 
 def _ulimit() -> float:
