@@ -24,7 +24,8 @@ lint: .venv/.ready
 
 bench: .venv/.ready .venv-peers/.ready
 	.venv/bin/python benchmarks/peers.py .venv-peers/bin/python
-	for name in costs startup workflow million scaling kernel network long_table taxa; do \
+	.venv/bin/python benchmarks/network.py .venv-peers/bin/python
+	for name in costs startup workflow million scaling kernel long_table taxa; do \
 	    .venv/bin/python benchmarks/$$name.py || exit; \
 	done
 
