@@ -1,6 +1,7 @@
 """The one way that kernels are compiled and cached."""
 
 import hashlib
+import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -49,10 +50,15 @@ def kernel(function: Function) -> Function:
     """Compile an entry point that Python calls, and cache it on disk."""
     # Numba only notices edits to a function's own file. The digest covers what it calls.
     function.__qualname__ += f"_{_DIGEST}"
+    # Numba tries each cache folder with a temporary file. Where Windows forbids the folder,
+    # `tempfile` would go on through two billion names.
+    attempts, tempfile.TMP_MAX = tempfile.TMP_MAX, 100  # type: ignore[misc]
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no writable cache folder anywhere
         return cast(Function, numba.njit(**_OPTIONS)(function))
+    finally:
+        tempfile.TMP_MAX = attempts  # type: ignore[misc]
 
 
 def helper(function: Function) -> Function:
