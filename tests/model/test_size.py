@@ -9,8 +9,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 from isingreg import InputError, IsingSimilarityRegression
-from isingreg.model.fitting import design, validation
+from isingreg.model.fitting import design, path
 from isingreg.model.inputs import limits
+from isingreg.model.solver.plain import newton
 
 
 def streamed(monkeypatch):
@@ -27,7 +28,7 @@ def streamed(monkeypatch):
         (3, {"preset": "paper"}),
     ],
 )
-def test_the_quadratic_path_chooses_as_the_exact_one_does(monkeypatch, seed, options):
+def test_the_quadratic_path_chooses_as_the_exact_one_does(monkeypatch, one_solver, seed, options):
     responses, matrices = make_problem(seed, n=30_000, p=10, n_terms=6)
     exact = IsingSimilarityRegression(matrices, **options).fit(responses)
     streamed(monkeypatch)
@@ -41,17 +42,48 @@ def test_the_quadratic_path_chooses_as_the_exact_one_does(monkeypatch, seed, opt
         assert_allclose(quick.check_fit().held_out, exact.check_fit().held_out, atol=0.1)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_without_the_exact_last_step_the_choice_ties_with_the_best(monkeypatch, seed):
-    responses, matrices = make_problem(seed, n=300_000 if seed == 0 else 30_000, p=10, n_terms=6)
-    exact = IsingSimilarityRegression(matrices).fit(responses)
-    streamed(monkeypatch)
-    if seed:
-        monkeypatch.setattr(validation, "SETTLE_UP_TO", 0)
-    quick = IsingSimilarityRegression(matrices).fit(responses)
-    scores = exact.cv_curve_["mean_log_pl"] * responses.size
-    assert scores.iloc[np.argmin(np.abs(scores.index - quick.lambda_))] > scores.max() - 0.02
-    assert (np.abs(quick.coef_ - exact.coef_) < 0.1 * exact.summary()["full_std_error"]).all()
+def tall_problem(seed, rare):
+    responses, matrices = make_problem(seed, n=3000, p=16, n_terms=6)
+    if rare:
+        responses[:, 0], responses[:, 1] = np.arange(3000) < 3, np.arange(3000) == 9
+    return responses, matrices
+
+
+def as_if_tall(monkeypatch):
+    """The shortcuts for very many rows, on few, where their errors are larger."""
+    for module in (design, path):
+        monkeypatch.setattr(module, "MANY_ROWS", 1000)
+    monkeypatch.setattr(newton, "SMALLEST_SAMPLE", 400)
+
+
+@pytest.mark.parametrize(("seed", "rare"), [(0, False), (1, False), (2, True), (3, True)])
+def test_tall_data_get_the_same_fit(monkeypatch, seed, rare):
+    responses, matrices = tall_problem(seed, rare)
+    usual = IsingSimilarityRegression(matrices).fit(responses)
+    as_if_tall(monkeypatch)
+    tall = IsingSimilarityRegression(matrices).fit(responses)
+    assert tall._result.fit.validation._quadratic
+    assert tall.lambda_ == pytest.approx(usual.lambda_)
+    assert_allclose(tall.summary(), usual.summary(), atol=1e-9)
+    assert_allclose(tall.path_, usual.path_, atol=1e-5)
+
+
+def test_tall_data_get_the_same_evidence_with_blanks_and_a_moderator(monkeypatch):
+    responses, matrices = tall_problem(0, rare=False)
+    rng = np.random.default_rng(0)
+    moderator = pd.Series(rng.normal(size=3000), name="z")
+    with_blanks = np.where(rng.random(responses.shape) < 0.0005, np.nan, responses)
+
+    def tables():
+        model = IsingSimilarityRegression(matrices[:3], penalty=None)
+        yield model.fit(responses, moderators=moderator).evidence()
+        yield model.summary()
+        yield model.fit(with_blanks).evidence()
+
+    usual = list(tables())
+    as_if_tall(monkeypatch)
+    for first, second in zip(tables(), usual, strict=True):
+        assert_allclose(first, second, atol=1e-5)
 
 
 def test_past_the_memory_limit_the_sums_are_not_stored_and_threads_change_no_bit(monkeypatch):

@@ -91,15 +91,13 @@ def test_cross_validation_follows_scipy_and_leaves_out_constant_conditionals(lon
     assert model.lambda_ == model.cv_curve_["mean_log_pl"].idxmax()
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_coarse_folds_choose_the_lambda_that_exact_ones_do(seed, monkeypatch):
-    responses, matrices = make_problem(seed, n=400, p=10, n_terms=6)
+@pytest.mark.parametrize(("seed", "n"), [(seed, n) for seed in range(4) for n in (100, 1000)])
+def test_coarse_folds_choose_the_lambda_that_exact_ones_do(seed, n, monkeypatch):
+    responses, matrices = make_problem(seed, n=n, p=10, n_terms=6)
     quick = IsingSimilarityRegression(matrices).fit(responses)
     monkeypatch.setattr(validation, "KNOT_SPACING", 1)
-    monkeypatch.setattr(validation, "COARSE_TOLERANCE", 1e-7)
-    assert_allclose(
-        quick.coef_, IsingSimilarityRegression(matrices).fit(responses).coef_, atol=1e-6
-    )
+    monkeypatch.setattr(validation, "COARSE_TOLERANCE", 1e-9)
+    assert quick.lambda_ == IsingSimilarityRegression(matrices).fit(responses).lambda_
 
 
 def test_a_solve_that_stops_short_warns(monkeypatch):

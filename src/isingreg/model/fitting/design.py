@@ -20,9 +20,12 @@ from isingreg.model.threads import SERIAL, Workers
 # arbitrary amount, so with covariates no held-out probability counts as less than this.
 SMALLEST_HELD_OUT_PROBABILITY = 1e-5
 # About what a default fit takes longer in NumPy than compiled.
-NUMPY_SECONDS_PER_FIT, NUMPY_SECONDS_PER_WORK = 0.015, 3e-7
+NUMPY_SECONDS_PER_FIT, NUMPY_SECONDS_PER_WORK, STREAMED_SECONDS_PER_WORK = 0.015, 3e-7, 3e-8
 WORK_PER_CELL = 10  # besides one unit for each term
 LIKELY_FITS = 20  # in a program; the command knows how many it runs
+# Data are tall from this many groups, or rows, unless the responses far outnumber the terms. Then
+# storing the sums pays only for a compiled path: a pass costs K for each cell with them, p without.
+MANY_ROWS, RESPONSES_PER_TERM = 20_000, 8
 LARGE = 10**7  # neighbor sums
 _HOLD_SUMS = ("sums", "passes", "solver")
 
@@ -44,11 +47,11 @@ class Resources(NamedTuple):
     def settled(self, n_patterns: int, data: Data) -> "Resources":
         if self.solver != "auto":
             return self
-        p, q = data.responses.shape[1], 1 + data.covariates.shape[1]
-        if not sums_fit_in_memory(n_patterns, p, data.n_terms, q):  # as the kernels need
+        if not _has_room(n_patterns, data):  # the kernels need stored sums
             return self._replace(solver="numpy")
-        work = n_patterns * p * (data.n_terms + WORK_PER_CELL)
-        seconds = NUMPY_SECONDS_PER_FIT + NUMPY_SECONDS_PER_WORK * work
+        work = n_patterns * data.responses.shape[1] * (data.n_terms + WORK_PER_CELL)
+        rate = STREAMED_SECONDS_PER_WORK if _is_tall(n_patterns, data) else NUMPY_SECONDS_PER_WORK
+        seconds = NUMPY_SECONDS_PER_FIT + rate * work
         compiled = SOLVER_KERNELS.should_run(
             seconds * (self.n_fits or 1), seconds * (self.n_fits or LIKELY_FITS)
         )
@@ -84,17 +87,23 @@ class Design:
         )
         return cls(data, patterns, origin, pattern, share, resources.settled(len(first), data))
 
-    def with_baseline(self, data: Data) -> "Design":
-        """For the same rows with the baseline added. It reuses the sums that are stored."""
-        wider = replace(self, data=data)
+    def widened(self, data: Data, first: int) -> "Design":
+        """For more matrices, with ours from place `first` on. It reuses stored sums."""
+        wider = replace(self, data=data).without_path()
         known = vars(self).get("sums")
-        if isinstance(known, StoredSums) and wider.has_room_for(2):
+        if isinstance(known, StoredSums) and wider.has_room_for(2) and not wider.is_streamed:
             vars(wider)["sums"] = StoredSums.build(
-                self.patterns, data.matrices, self.workers, known
+                self.patterns, data.matrices, self.workers, known, first
             )
         else:
             self.release()
         return wider
+
+    def without_path(self) -> "Design":
+        """For work of a few passes, which on tall data is quicker without stored sums."""
+        if not self.is_tall or self.resources.solver == "numpy":
+            return self
+        return replace(self, resources=self.resources._replace(solver="numpy"))
 
     def release(self) -> None:
         """Let go of the sums, which are K times the size of the data. They come back on demand."""
@@ -133,12 +142,16 @@ class Design:
 
     def has_room_for(self, designs: int) -> bool:
         """Whether the sums of this many such designs can be stored at once."""
-        m, p = self.patterns.values.shape
-        return sums_fit_in_memory(designs * m, p, self.n_terms, len(self.patterns.z))
+        return _has_room(designs * len(self.patterns.counts), self.data)
+
+    @property
+    def is_tall(self) -> bool:
+        return _is_tall(len(self.patterns.counts), self.data)
 
     @cached_property
     def is_streamed(self) -> bool:
-        return not self.has_room_for(1)
+        """Whether the sums are worked out on each pass, for want of room or for speed."""
+        return not self.has_room_for(1) or (self.is_tall and self.solver_name == "numpy")
 
     @property
     def is_large(self) -> bool:
@@ -292,6 +305,16 @@ class Design:
             2 * mean_of_sums(twice) + centers * twice.sum(axis=1)[self.term_factors, None]
         )
         return mean, np.maximum(self.sums.squares + (square - mean**2), 0.0)
+
+
+def _has_room(n_patterns: int, data: Data) -> bool:
+    p, q = data.responses.shape[1], 1 + data.covariates.shape[1]
+    return sums_fit_in_memory(n_patterns, p, data.n_terms, q)
+
+
+def _is_tall(n_patterns: int, data: Data) -> bool:
+    p = data.responses.shape[1]
+    return min(n_patterns, data.n_groups) >= MANY_ROWS and p <= RESPONSES_PER_TERM * data.n_terms
 
 
 def _standardization(covariates: Floats) -> tuple[Floats, Floats]:

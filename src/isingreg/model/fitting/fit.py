@@ -13,6 +13,7 @@ from isingreg.model.fitting.design import Design, Resources
 from isingreg.model.fitting.folds import Fold, consecutive_folds, shuffled_folds
 from isingreg.model.fitting.imputation import completed_design
 from isingreg.model.fitting.path import THOROUGH, Effort, Path, penalty_weights
+from isingreg.model.fitting.quadratic import QuadraticFolds
 from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Solution
 from isingreg.model.fitting.tuning import choose_step
 from isingreg.model.fitting.validation import Validation
@@ -67,9 +68,31 @@ class Fit:
         steps = (self.path, self.validation)
         return self.selected.residual < LARGEST_RESIDUAL and all(s.converged for s in steps if s)
 
+    def widened(self, data: Data, first: int, rng: np.random.Generator) -> "Fit":
+        """The unpenalized fit of the same rows with more matrices, ours from place `first` on.
+
+        `rng` draws the blanks anew.
+        """
+        design = self.design
+        if design.patterns.blank is not None:
+            return fit(data, Settings(penalty=None, resources=design.resources), rng)
+        null = Solution.without_terms(design.widened(data, first))
+        start = null.point.copy()
+        if not self.separating.any():
+            alpha, own = np.split(self.full.point, [design.n_terms])
+            by_factor = start[: data.n_terms].reshape(-1, len(data.matrices))
+            by_factor[:, first : first + len(design.data.matrices)] = alpha.reshape(
+                len(by_factor), -1
+            )
+            start[data.n_terms :] = own
+        full = Solution.solve(null.design, np.zeros(data.n_terms), start)
+        return Fit(null, full, full)
+
     def penalized(self, settings: Settings, folds: Sequence[Fold]) -> "Fit":
         """The second step alone, which several penalties may take from one first step."""
         design, adaptive = self.design, settings.penalty == "adaptive"
+        # First, because its pass also gives the Hessian that all the rest needs.
+        quadratic = QuadraticFolds.of(self.full, folds) if settings.cross_validates else None
         kept = design.data.is_baseline | np.isin(np.arange(design.n_terms), settings.always_kept)
         if adaptive:
             kept |= self.separating  # one over infinity
@@ -80,7 +103,7 @@ class Fit:
         weights = penalty_weights(design, alpha, kept, settings.paper)
         path = Path.compute(self.null, self.full, weights, settings.effort)
         path = path.stopped_early() if settings.paper else path
-        validation = Validation(path, folds) if settings.cross_validates else None
+        validation = Validation(path, folds, quadratic) if settings.cross_validates else None
         for _ in range(0 if settings.paper else MAX_EXTENSIONS):
             if validation is None or validation.best_step() < len(path.lambdas) - 1:
                 break

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
-from isingreg.model.fitting.design import Design
+from isingreg.model.fitting.design import MANY_ROWS, Design
 from isingreg.model.fitting.solution import Solution
 from isingreg.model.solver.problem import EXCLUDED, Penalties
 
@@ -16,9 +16,7 @@ GRID_RATIO = 1e-4 ** (1 / (GRID_SIZE - 1))
 EXTENSION_SIZE = 25  # about one more decade
 FINE_TOLERANCE = 1e-6
 
-# Where x is not stored and the rows are this many, the loss is so nearly quadratic that a few
-# passes serve all lambdas (Wang and Leng, JASA 2007).
-QUADRATIC_FROM = 20_000  # groups, or rows
+# Past the memory limit, and with very many rows, a few passes serve all lambdas.
 QUADRATIC_TOLERANCE = 2e-2
 
 # glmnet's early stop, which the paper preset follows.
@@ -35,7 +33,8 @@ THOROUGH = Effort(1, FINE_TOLERANCE)
 
 
 def is_quadratic(design: Design) -> bool:
-    return design.is_streamed and design.data.n_groups >= QUADRATIC_FROM
+    """Whether the loss is all but quadratic near the estimates (Wang and Leng, JASA 2007)."""
+    return design.is_tall or (design.is_streamed and design.data.n_groups >= MANY_ROWS)
 
 
 def penalty_weights(
@@ -103,9 +102,10 @@ class Path:
         (stride, tolerance), design, full = self.effort, self.design, self.full
         further = self.lambdas[-1] * GRID_RATIO ** np.arange(stride, size + 1, stride)
         order, start, near = slice(None), self.points[-1], None
-        if is_quadratic(design):  # upward from the exact end, where the choice will fall
+        if is_quadratic(design) and design.is_streamed:
+            # Upward from the exact end, where the choice will fall.
             order, start, near = slice(None, None, -1), full.point, full.curvature
-            tolerance = QUADRATIC_TOLERANCE
+            tolerance = tolerance if design.has_room_for(1) else QUADRATIC_TOLERANCE
         penalties = Penalties(self.weights, further[order])
         points, converged = design.solver.solve(
             [design.whole], start, penalties, tolerance, near=near

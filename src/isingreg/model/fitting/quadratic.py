@@ -9,19 +9,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from isingreg.model.arrays import Floats
-from isingreg.model.fitting.path import Path, loss_along
+from isingreg.model.fitting.folds import Fold
+from isingreg.model.fitting.path import Path, is_quadratic, loss_along
 from isingreg.model.fitting.solution import Solution
+from isingreg.model.solver.plain.newton import distances
 from isingreg.model.solver.plain.passes import Derivatives
 from isingreg.model.solver.plain.quadratic import Expansions, Hessians
 from isingreg.model.solver.problem import Penalties, Weighting
 
 
 class QuadraticFolds:
-    """Each fold trains on all the rows that it does not hold out."""
+    @classmethod
+    def of(cls, full: Solution, folds: Sequence[Fold]) -> "QuadraticFolds | None":
+        """If the rows are many, and each fold trains on all that it does not hold out."""
+        design = full.design
+        if is_quadratic(design) and all(len(x.train) + len(x.test) == design.n_rows for x in folds):
+            return cls(full, [design.counts_in(fold.test) for fold in folds])
+        return None
 
     def __init__(self, full: Solution, tests: Sequence[Floats]) -> None:
-        design, curvature, center = full.design, full.curvature, full.point[None]
-        self._sizes = np.array([test.sum() for test in tests])
+        design, center = full.design.without_path(), full.point[None]
+        self._full, self._sizes = full, np.array([test.sum() for test in tests])
         self._at_center = np.array([design.held_out_log_pl(center, x, design.whole) for x in tests])
         each = [
             design.passes.derivatives(
@@ -30,7 +38,11 @@ class QuadraticFolds:
             for test in design.workers.track(tests, "Folds", len(tests))
         ]
         self._held_out = Derivatives(*map(np.concatenate, zip(*each, strict=True)))
+        if np.allclose(sum(tests), design.patterns.counts, rtol=1e-12, atol=0):
+            full.take_curvature_from(each)
+        curvature = full.curvature
         whole = curvature.gradient, curvature.blocks, curvature.cross, curvature.terms
+        self._bowl = Derivatives(np.zeros_like(center), *(part[None] for part in whole[1:]))
         shares = 1 - self._sizes / design.n_rows
         # The last of the batch is the whole data.
         trained = Derivatives(
@@ -53,6 +65,21 @@ class QuadraticFolds:
         off = path.rough_losses - loss_along(Penalties(path.weights, path.lambdas), solutions[-1])
         rises += np.outer(self._sizes * design.n_responses, off - off[-1])
         return solutions[:-1], self._at_center - rises
+
+    def doubts(self, solutions: Floats, best: int) -> Floats:
+        """(L,): how wrong the quadratics may be about each total score, less that at step `best`.
+
+        They leave out third derivatives, and the logistic loss's is smaller than its second. So a
+        move costs at most its largest change of a predictor, times d' H d for the folds' distance d
+        from the center.
+        """
+        full, n_terms = self._full, self._full.design.n_terms
+        squares = (
+            2 * _rises(self._bowl, solutions[None, :, best] - full.point)[0] * full.design.n_cells
+        )
+        moves = solutions - solutions[:, best, None]
+        lengths = distances(moves.reshape(-1, len(full.point)), n_terms).reshape(len(moves), -1)
+        return self._sizes / full.design.n_rows * squares @ lengths
 
 
 def _rises(found: Derivatives, moves: Floats) -> Floats:

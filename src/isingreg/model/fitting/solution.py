@@ -1,5 +1,6 @@
 """The optimum on the whole data for one penalty per term, in the design's units."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,8 @@ from isingreg.model.arrays import Bools, Floats, expit
 from isingreg.model.data import Coefficients
 from isingreg.model.fitting.degeneracy import separating_terms
 from isingreg.model.fitting.design import Design
+from isingreg.model.solver.plain.passes import Derivatives
+from isingreg.model.solver.plain.quadratic import curvature_from
 from isingreg.model.solver.problem import EXACT, EXCLUDED, Curvature, Penalties
 
 LARGEST_RESIDUAL = 1e-8  # of a solve that counts as converged
@@ -42,11 +45,21 @@ class Solution:
         if not np.any(terms) and not self.kept.any():
             return self
         penalty = np.where(terms, np.zeros(self.design.n_terms), EXCLUDED)
-        return self.solve(self.design, penalty, self.point, self.curvature)
+        start = self.point.copy()
+        start[np.flatnonzero(penalty)] = 0.0
+        return self.solve(self.design, penalty, start, self.curvature)
 
     @cached_property
     def curvature(self) -> Curvature:
         return self.design.solver.curvature(self.design.whole, self.point)
+
+    def take_curvature_from(self, parts: Sequence[Derivatives]) -> None:
+        """Spare a pass, given the derivatives of batches of rows that make up the whole data."""
+        whole = (
+            np.concatenate(each).sum(axis=0, keepdims=True) for each in zip(*parts, strict=True)
+        )
+        curvature = curvature_from(Derivatives(*whole), self.design.whole, self.point)
+        vars(self).setdefault("curvature", curvature)
 
     @property
     def residual(self) -> float:

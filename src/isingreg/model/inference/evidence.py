@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from isingreg.model.arrays import Floats
-from isingreg.model.fitting.fit import Fit, Settings, fit
-from isingreg.model.fitting.solution import LARGEST_RESIDUAL, Solution
+from isingreg.model.data import Data
+from isingreg.model.fitting.fit import Fit
+from isingreg.model.fitting.solution import LARGEST_RESIDUAL
 from isingreg.model.inference.blocks import Blocks
-from isingreg.model.inference.jackknife import block_moves, refits
+from isingreg.model.inference.jackknife import BlockDerivatives, block_moves, refits
 from isingreg.model.inference.student import critical_value, two_sided_p
 from isingreg.model.inference.widening import widening
 
@@ -52,20 +53,8 @@ def holm(p_values: Floats) -> Floats:
 
 def fit_with_baseline(plain: Fit, rng: np.random.Generator) -> Fit:
     """The unpenalized fit that the evidence rests on. `rng` draws the blanks anew."""
-    design = plain.design
-    data = design.data.with_baseline()
-    if data is design.data:
-        return plain
-    if design.patterns.blank is not None:
-        return fit(data, Settings(penalty=None, resources=design.resources), rng)
-    null = Solution.without_terms(design.with_baseline(data))
-    start = null.point.copy()
-    if not plain.separating.any():
-        start[np.flatnonzero(np.append(~data.is_baseline, np.ones(len(start) - data.n_terms)))] = (
-            plain.full.point
-        )
-    full = Solution.solve(null.design, np.zeros(data.n_terms), start)
-    return Fit(null, full, full)
+    data = plain.design.data.with_baseline()
+    return plain if data is plain.design.data else plain.widened(data, 1, rng)
 
 
 def weigh_evidence(fitted: Fit, contrasts: Floats | None = None) -> Evidence:
@@ -76,13 +65,15 @@ def weigh_evidence(fitted: Fit, contrasts: Floats | None = None) -> Evidence:
     """
     full, design, n_matrices = fitted.full, fitted.design, len(fitted.design.data.matrices)
     contrasts = np.eye(len(design.patterns.factors)) if contrasts is None else contrasts
+    _require_varying_totals(design.data)
+    blocks = Blocks(design)
+    derivatives = BlockDerivatives(full, blocks)
     _require_finite_baseline(fitted)
 
     def contrasted(alphas: Floats) -> Floats:
         return contrasts @ (alphas / design.scale).reshape(*alphas.shape[:-1], -1, n_matrices)
 
-    blocks = Blocks(design)
-    steps, shifts = block_moves(full, blocks)
+    steps, shifts = block_moves(full, derivatives)
     raw = contrasted(full.point[: design.n_terms])
     error = np.sqrt((1 - 1 / blocks.count) * np.sum(contrasted(shifts) ** 2, axis=0))
     estimate = raw
@@ -107,14 +98,16 @@ def weigh_evidence(fitted: Fit, contrasts: Floats | None = None) -> Evidence:
     return Evidence(raw, estimate, error, factor, degrees, too_few_pairs)
 
 
-def _require_finite_baseline(fitted: Fit) -> None:
-    data = fitted.design.data
+def _require_varying_totals(data: Data) -> None:
     totals = data.responses.sum(axis=1)[~data.blank.any(axis=1)]
     if len(totals) > len(data.responses) / 2 and np.ptp(totals) == 0:
         raise Unavailable(
             f"every row has the same total, {totals[0]}, so the baseline is minus infinity"
         )
-    if fitted.separating[data.is_baseline].any():
+
+
+def _require_finite_baseline(fitted: Fit) -> None:
+    if fitted.separating[fitted.design.data.is_baseline].any():
         raise Unavailable(
             "with the baseline, the terms predict the data perfectly. There may be too few rows"
         )

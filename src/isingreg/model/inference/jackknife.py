@@ -7,13 +7,14 @@ import numpy as np
 
 from isingreg.model.arrays import Floats
 from isingreg.model.fitting.solution import Solution
-from isingreg.model.inference.blocks import Batch, BlockRows, Blocks
+from isingreg.model.inference.blocks import BlockRows, Blocks
 from isingreg.model.inference.sandwich import dense_hessian, inverse_bread
 from isingreg.model.solver.plain.passes import Derivatives, add, derivatives_of
-from isingreg.model.solver.plain.quadratic import Hessians, inverse_factors
+from isingreg.model.solver.plain.quadratic import Hessians
 from isingreg.model.solver.problem import LONG_STEP, ROUGH_TOLERANCE, Penalties
 
 MOST_REFITS = 10
+MOST_KEPT_ENTRIES = 2**24
 
 
 class BlockMoves(NamedTuple):
@@ -23,36 +24,50 @@ class BlockMoves(NamedTuple):
     shifts: Floats  # (G, K) the coefficients' part of (H - H_g)^-1 s_g
 
 
-def block_moves(full: Solution, blocks: Blocks) -> BlockMoves:
-    design, patterns, curvature = full.design, full.design.patterns, full.curvature
-    whole = curvature.blocks, curvature.cross, curvature.terms
-    hessian = Hessians(
-        inverse_factors(curvature.blocks[None]), curvature.coupling[None], curvature.reduced[None]
-    )
-    by_response = design.whole.responses[:, None] / design.n_rows
+class BlockDerivatives:
+    """Each block's part of the gradient and the Hessian, a batch of blocks at a time."""
 
-    def of_rows(rows: BlockRows) -> Derivatives:
-        which = rows.patterns
-        cells = design.sums.take(which), patterns.z[:, which], patterns.sign(which)
+    def __init__(self, full: Solution, blocks: Blocks) -> None:
+        design, self._full, self._blocks = full.design, full, blocks
+        p, q, n_terms = design.n_responses, len(design.patterns.z), design.n_terms
+        entries = (n_terms + p * q) * (n_terms + q)
+        self.batches = blocks.batches(p * n_terms, entries)
+        self._kept: list[Derivatives] = []
+        if design.is_streamed and entries * blocks.count <= MOST_KEPT_ENTRIES:
+            self._kept = design.workers.map(self.of, range(len(self.batches)), "Sampling error")
+            full.take_curvature_from(self._kept)
+
+    def of(self, batch: int) -> Derivatives:
+        if self._kept:
+            return self._kept[batch]
+        return reduce(add, map(self._of_rows, self._blocks.rows_of(self.batches[batch])))
+
+    def _of_rows(self, rows: BlockRows) -> Derivatives:
+        design, which = self._full.design, rows.patterns
+        cells = design.sums.take(which), design.patterns.z[:, which], design.patterns.sign(which)
         x, z, sign = map(rows.by_block, cells)
-        return derivatives_of(x, z, sign, rows.counts * by_response, full.point[None])
+        weights = rows.counts * (design.whole.responses[:, None] / design.n_rows)
+        return derivatives_of(x, z, sign, weights, self._full.point[None])
 
-    def of_batch(batch: Batch) -> Floats:
-        gradients, *parts = reduce(add, map(of_rows, blocks.rows_of(batch)))
+
+def block_moves(full: Solution, derivatives: BlockDerivatives) -> BlockMoves:
+    design, curvature, batches = full.design, full.curvature, derivatives.batches
+    whole = curvature.blocks, curvature.cross, curvature.terms
+    hessian = Hessians.of(curvature)
+
+    def of_batch(batch: int) -> Floats:
+        gradients, *parts = derivatives.of(batch)
         without = Hessians.eliminate(*map(np.subtract, whole, parts))
         return np.stack([hessian.solve(-gradients), without.solve(-gradients)], axis=1)
 
-    (p, q, _), n_terms = curvature.blocks.shape, design.n_terms
-    batches = blocks.batches(p * n_terms, (n_terms + p * q) * (n_terms + q))
-    moves = np.concatenate(design.workers.map(of_batch, batches, "Sampling error"))
-    steps, shifts = moves[np.argsort(np.concatenate([batch.blocks for batch in batches]))].swapaxes(
-        0, 1
-    )
-    if patterns.blank is not None:
+    moves = np.concatenate(design.workers.map(of_batch, range(len(batches)), "Sampling error"))
+    in_order = np.argsort(np.concatenate([batch.blocks for batch in batches]))
+    steps, shifts = moves[in_order].swapaxes(0, 1)
+    if design.patterns.blank is not None:
         # The drawn cells follow the estimate, and so carry it further. A block's own share of
         # that is too noisy to take out.
         shifts = shifts @ (inverse_bread(full) @ dense_hessian(full)).T
-    return BlockMoves(steps, shifts[:, :n_terms])
+    return BlockMoves(steps, shifts[:, : design.n_terms])
 
 
 def refits(full: Solution, blocks: Blocks, steps: Floats) -> Floats | None:

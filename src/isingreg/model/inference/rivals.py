@@ -11,7 +11,7 @@ import numpy as np
 
 from isingreg.model.arrays import Bools, Floats, Matrix, dense, logit
 from isingreg.model.data import Data, pair_values
-from isingreg.model.fitting.fit import Fit, Settings, fit
+from isingreg.model.fitting.fit import Fit
 from isingreg.model.inference.evidence import Evidence, Unavailable, holm, weigh_evidence
 
 LEVEL = 0.05
@@ -64,7 +64,7 @@ def commonness_p(fitted: Fit, signs: Floats, rng: np.random.Generator) -> Floats
     if design.is_large:
         design.release()
     try:
-        again = weigh_evidence(fit(wider, Settings(penalty=None, resources=design.resources), rng))
+        again = weigh_evidence(fitted.widened(wider, 0, rng))
     except (Unavailable, np.linalg.LinAlgError):
         return np.full(data.n_terms, np.nan)
     estimate, p_value = (
@@ -132,7 +132,8 @@ def _own_part(data: Data, term: int) -> Floats:
 def _misfit_without(fitted: Fit, term: int) -> Floats:
     """R'Y + Y'R of the fit without this term. With moderators, R is weighted as in the widening."""
     design, patterns = fitted.design, fitted.design.patterns
-    point = fitted.null.refit(np.arange(design.n_terms) != term).point
+    nearest = fitted.null if fitted.separating.any() else fitted.full
+    point = nearest.refit(np.arange(design.n_terms) != term).point
     factors = patterns.factors
     picks = np.linalg.solve(factors * patterns.counts @ factors.T, factors)
     weights = picks[design.term_factors[term]] * patterns.counts

@@ -4,6 +4,7 @@ import numpy as np
 
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.fitting.solution import Solution
+from isingreg.model.solver.plain.passes import SMALL_BLOCKS
 from isingreg.model.solver.sums import Which, in_blocks
 
 Z_95 = 1.959963984540054
@@ -21,11 +22,10 @@ def standard_errors(solution: Solution) -> Floats:
 
     def influence(block: slice) -> Floats:
         residuals, z = design.residuals(solution.point, block), design.patterns.z[:, None, block]
-        x = design.sums.take(block)
-        term_scores = [np.einsum("jm,jm->m", x[k], residuals) for k in np.flatnonzero(kept)]
+        term_scores = design.sums.row_products(residuals, block, np.flatnonzero(kept))
         return on_terms @ term_scores + np.sum(on_own @ residuals * z, axis=0)
 
-    blocks = design.patterns.blocks(design.n_terms if design.is_streamed else 1)
+    blocks = design.patterns.blocks(SMALL_BLOCKS if design.is_streamed else 1)
     by_pattern = np.hstack(design.passes.workers.map(influence, blocks, "Intervals"))
     groups = design.data.groups[design.origin]
     by_group = [np.bincount(groups, design.share * row[design.pattern]) for row in by_pattern]

@@ -107,8 +107,9 @@ def _reactions(full: Solution) -> tuple[Floats, Floats]:
         misses = np.abs(design.residuals(full.point, which))
         variances = misses * (1 - misses) * patterns.counts[which]
         values = (patterns.centered(which) * patterns.factors[:, None, which]).swapaxes(1, 2)
-        columns = design.sums.take(which), patterns.z[:, None, which]
-        by_term, by_own = ((column * variances)[:, None] @ values for column in columns)
-        return by_term, by_own
+        # They only correct the noise, by a small share of it, so single precision serves.
+        x = design.sums.take(which, rough=True)
+        by_term = (x * variances.astype(x.dtype))[:, None] @ values.astype(x.dtype)
+        return by_term.astype(float), (patterns.z[:, None, which] * variances)[:, None] @ values
 
     return summed(of_block, patterns.blocks(design.n_terms), design.workers, "Widening")

@@ -106,7 +106,7 @@ class CompiledSolver:
         expand(self.rows(weighting), expansion, terms, terms, True, False)
         gradient, _, cross, blocks = expansion.derivatives
         return Curvature(
-            point, gradient, blocks, cross, expansion.coupling, expansion.reduced.hessian
+            weighting, point, gradient, blocks, cross, expansion.coupling, expansion.reduced.hessian
         )
 
     def losses(

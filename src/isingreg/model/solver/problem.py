@@ -40,6 +40,7 @@ class Weighting(NamedTuple):
 class Curvature(NamedTuple):
     """Derivatives of the mean loss at `point`, for all terms."""
 
+    weighting: Weighting
     point: Floats  # (K + p q,)
     gradient: Floats  # (K + p q,)
     blocks: Floats  # (p, q, q) Hessian of each response's own parameters

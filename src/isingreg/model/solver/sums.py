@@ -77,15 +77,21 @@ class Patterns:
         mean = sum(self.shares[block] @ self.values[block] for block in self.blocks())
         return np.where((self.values == self.values[0]).all(axis=0), self.values[0], mean)
 
-    def covariance(self, weights: Floats) -> Floats:
-        """The weighted sum of the centered rows' outer products."""
-        scaled = (self.centered(block) * np.sqrt(weights[block]) for block in self.blocks())
-        return np.asarray(sum(rows @ rows.T for rows in scaled))
+    @cached_property
+    def covariances(self) -> Floats:
+        """(1 + moderators, p, p): of the centered rows, times each factor."""
+        totals = np.zeros((len(self.factors), len(self.mean), len(self.mean)))
+        for block in self.blocks():
+            centered, roots = self.values[block] - self.mean, np.sqrt(self.shares[block])
+            for total, factor in zip(totals, self.factors, strict=True):
+                rows = centered * (roots * factor[block])[:, None]
+                total += rows.T @ rows
+        return totals
 
     @cached_property
     def correlations(self) -> Floats:
         """0 for a constant response."""
-        covariance = self.covariance(self.shares)
+        covariance = self.covariances[0]
         spread = np.sqrt(np.maximum(covariance.diagonal(), 1e-300))
         return covariance / np.outer(spread, spread)
 
@@ -107,17 +113,19 @@ class StoredSums:
         patterns: Patterns,
         matrices: Sequence[Matrix],
         workers: Workers,
-        last: "StoredSums | None" = None,
+        known: "StoredSums | None" = None,
+        first: int = 0,
     ) -> "StoredSums":
-        """With `last`, the sums of all matrices but the first are copied from there."""
+        """With `known`, its sums are copied, as those of the matrices from place `first` on."""
         (m, p), n_matrices = patterns.values.shape, len(matrices)
         x = aligned_empty(len(patterns.factors) * n_matrices, p, m)
         squares, centered = np.empty(x.shape[:2]), patterns.centered(slice(None))
+        n_known = 0 if known is None else len(known.x) // len(patterns.factors)
 
         def fill(k: int) -> None:
-            if last is not None and k > 0:
-                x[k::n_matrices] = last.x[k - 1 :: n_matrices - 1]
-                squares[k::n_matrices] = last.squares[k - 1 :: n_matrices - 1]
+            if known is not None and first <= k < first + n_known:
+                x[k::n_matrices] = known.x[k - first :: n_known]
+                squares[k::n_matrices] = known.squares[k - first :: n_known]
                 return
             if isinstance(matrices[k], np.ndarray):
                 np.matmul(matrices[k], centered, out=x[k])
@@ -136,8 +144,13 @@ class StoredSums:
     def scale(self) -> Floats:
         return _scale_of(self.squares)
 
-    def take(self, which: Which) -> Floats:
+    def take(self, which: Which, rough: bool = False) -> Floats:
+        """(K, p, some). `rough` allows single precision."""
         return self.x[..., which] if isinstance(which, slice) else self.x.take(which, axis=2)
+
+    def row_products(self, cells: Floats, which: Which, terms: Ints) -> Floats:
+        """(terms, some): the product of each pattern's cells with its x_k."""
+        return np.array([np.einsum("jm,jm->m", self.x[k][:, which], cells) for k in terms])
 
     def combine(self, alphas: Floats, which: Which) -> Floats:
         """(B, p, some): for each of B rows of `alphas`, the sum of alpha_k x_k."""
@@ -154,16 +167,15 @@ class StoredSums:
 class StreamedSums:
     """The same without storage.
 
-    `combine` and `correlate` go by way of one p x p matrix, at a K-th of the cost of `take`.
+    A predictor and a gradient each go by way of one p x p matrix, at a K-th of the cost of `take`.
     """
 
     def __init__(self, patterns: Patterns, matrices: Sequence[Matrix]) -> None:
         self._patterns, self._stack = patterns, np.array([dense(matrix) for matrix in matrices])
-        spreads = (patterns.covariance(patterns.shares * row**2) for row in patterns.factors)
         self.squares = np.array(
             [
-                np.sum(matrix @ spread * matrix, axis=1)
-                for spread in spreads
+                np.sum(matrix @ covariance * matrix, axis=1)
+                for covariance in patterns.covariances
                 for matrix in self._stack
             ]
         )
@@ -171,27 +183,47 @@ class StreamedSums:
         by_factor = self.scale.reshape(len(patterns.factors), -1)
         self._stack /= by_factor[0, :, None, None]
         self._rescale = by_factor[0] / by_factor  # from a plain term's scale to its twins'
+        self._latest: tuple[bytes, Floats] = b"", np.empty(0)
 
-    def take(self, which: Which) -> Floats:
+    def take(self, which: Which, rough: bool = False) -> Floats:
         centered, factors = self._patterns.centered(which), self._patterns.factors[:, which]
-        x = np.empty((len(factors), len(self._stack), *centered.shape))
-        np.matmul(
-            self._stack.reshape(-1, len(centered)), centered, out=x[0].reshape(-1, x.shape[-1])
-        )
+        dtype = np.float32 if rough else np.float64
+        x = np.empty((len(factors), len(self._stack), *centered.shape), dtype)
+        stack = self._stack.reshape(-1, len(centered))
+        np.matmul(stack, centered, out=x[0].reshape(-1, x.shape[-1]), dtype=dtype)
         np.multiply(x[0], (factors[:, None] * self._rescale[..., None])[1:, :, None], out=x[1:])
         return x.reshape(-1, *centered.shape)
 
+    def row_products(self, cells: Floats, which: Which, terms: Ints) -> Floats:
+        centered, (sets, places) = self._patterns.centered(which), divmod(terms, len(self._stack))
+        plain = {k: np.einsum("jm,jm->m", self._stack[k] @ centered, cells) for k in set(places)}
+        factors = self._patterns.factors[:, which][sets] * self._rescale[sets, places, None]
+        return np.array([plain[k] for k in places]) * factors
+
     def combine(self, alphas: Floats, which: Which) -> Floats:
         centered, factors = self._patterns.centered(which), self._patterns.factors[:, which]
-        by_factor = alphas.reshape(len(alphas), len(factors), -1) * self._rescale
-        sums = np.tensordot(by_factor, self._stack, 1) @ centered
+        sums = self.interactions(alphas) @ centered
         return sums[:, 0] if len(factors) == 1 else np.einsum("bcjm,cm->bjm", sums, factors)
 
-    def correlate(self, cells: Floats, which: Which) -> Floats:
-        centered, factors = self._patterns.centered(which), self._patterns.factors[:, which]
-        pairs = cells[:, None] @ (centered * factors[:, None]).swapaxes(1, 2)
-        products = np.tensordot(pairs, self._stack, ([2, 3], [1, 2]))
-        return (products * self._rescale).reshape(len(cells), -1)
+    def interactions(self, alphas: Floats) -> Floats:
+        """(B, 1 + moderators, p, p). The latest are kept, since every block of a pass asks."""
+        key, interactions = self._latest
+        if key != alphas.tobytes():
+            by_factor = alphas.reshape(len(alphas), *self._rescale.shape) * self._rescale
+            interactions = np.tensordot(by_factor, self._stack, 1)
+            self._latest = alphas.tobytes(), interactions
+        return interactions
+
+    def on_terms(self, pairs: Floats) -> Floats:
+        """(K,): from a gradient for the interactions, (1 + moderators, p, p), the coefficients'."""
+        return np.ravel(np.tensordot(pairs, self._stack, ([1, 2], [1, 2])) * self._rescale)
+
+    def gram(self, by_response: Floats) -> Floats:
+        """(K, K): the mean products of the plain terms' sums, with a weight for each response."""
+        covariance, flat = self._patterns.covariances[0], self._stack.reshape(len(self._stack), -1)
+        return np.array(
+            [flat @ (w @ covariance * by_response[:, None]).ravel() for w in self._stack]
+        )
 
 
 Sums: TypeAlias = StoredSums | StreamedSums

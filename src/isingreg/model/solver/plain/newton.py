@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from isingreg.model.arrays import Floats
-from isingreg.model.solver.plain.passes import SMALL_BLOCKS, Passes
+from isingreg.model.solver.plain.passes import SMALL_BLOCKS, Derivatives, Passes
 from isingreg.model.solver.plain.quadratic import (
     Expansions,
     Hessians,
-    inverse_factors,
+    curvature_from,
     ridge_weights,
 )
 from isingreg.model.solver.problem import (
@@ -19,7 +19,7 @@ from isingreg.model.solver.problem import (
     MAX_HALVINGS,
     MAX_ITERATIONS,
     PATIENCE,
-    RIDGE,
+    ROUGH_TOLERANCE,
     ROUNDING,
     Curvature,
     Penalties,
@@ -29,6 +29,7 @@ from isingreg.model.solver.problem import (
 from isingreg.model.solver.sums import StreamedSums, in_blocks
 
 BORROWED = 0.05  # another weighting's Hessian counts as one from this far away
+SMALLEST_SAMPLE, SAMPLED_SHARE = 5000, 0.02  # of the patterns, for a Hessian
 SLOW = 0.25  # a step that shrank by less than this asks for a new Hessian
 
 
@@ -56,7 +57,7 @@ class PlainSolver:
             ]
             return Solved(*map(np.concatenate, zip(*each, strict=True)))
 
-        walk, trials = _Walk(self.passes, weightings, starts, near), starts
+        walk, trials = _Walk(self.passes, weightings, starts, near, tolerance), starts
         points = np.empty((len(weightings), len(penalties.lambdas), starts.shape[1]))
         converged = np.ones(len(weightings), dtype=bool)
         for step, lam in enumerate(penalties.lambdas):
@@ -64,23 +65,28 @@ class PlainSolver:
             if guides is not None and step > 0:
                 guess = trials + guides[..., step, :] - guides[..., step - 1, :]
             elif step >= 3:
-                guess = 3 * (trials - points[:, step - 2]) + points[:, step - 3]
-            trials, errors = walk.to_optimum(lam * penalties.weights, trials, guess, tolerance)
+                guess = (
+                    _extrapolation(penalties.lambdas[step - 3 : step + 1])
+                    @ points[:, step - 3 : step]
+                )
+            trials, errors = walk.to_optimum(lam * penalties.weights, trials, guess)
             points[:, step] = trials
             converged &= errors < tolerance
         return Solved(points, converged)
 
     def curvature(self, weighting: Weighting, point: Floats) -> Curvature:
-        found = self.passes.derivatives([weighting], point[None], hessian=True)
-        hessians, (p, q, _) = Hessians.eliminate(*found[1:]), found.blocks.shape[1:]
-        return Curvature(
-            point,
-            Expansions(point[None], found, hessians).gradients[0],
-            found.blocks[0] + RIDGE / p * np.eye(q),
-            found.cross[0],
-            hessians.coupling[0],
-            hessians.reduced[0],
-        )
+        patterns, sums = self.passes.patterns, self.passes.sums
+        if (
+            isinstance(sums, StreamedSums)
+            and not point[: len(sums.scale)].any()
+            and patterns.blank is None
+            and len(patterns.z) == 1
+            and np.array_equal(weighting.patterns, patterns.shares)
+        ):
+            found = self.passes.at_independence(sums, weighting.responses, point)
+        else:
+            found = self.passes.derivatives([weighting], point[None], hessian=True)
+        return curvature_from(found, weighting, point)
 
     def losses(
         self, weighting: Weighting, points: Floats, cap: float = np.inf, rough: bool = False
@@ -90,8 +96,33 @@ class PlainSolver:
         return np.concatenate([self.passes.losses([weighting], points[b], cap) for b in batches])
 
 
+def distances(moves: Floats, n_terms: int) -> Floats:
+    """About how far each move can change any response's predictor."""
+    squares = np.square(moves)
+    return np.sqrt(squares[:, :n_terms].sum(axis=1) + squares[:, n_terms:].max(axis=1))
+
+
+def _extrapolation(lambdas: Floats) -> Floats:
+    """The weights that take a parabola from the first three of four lambdas to the last."""
+    a, b, c = (lambdas[:3] - lambdas[3]).tolist()
+    return np.array(
+        [b * c / (a - b) / (a - c), a * c / (b - a) / (b - c), a * b / (c - a) / (c - b)]
+    )
+
+
+def _sample(weighting: Weighting, size: int) -> Weighting:
+    """Evenly spaced along the running total, so each pattern comes about as often as it weighs."""
+    running = np.cumsum(weighting.patterns)
+    chosen = np.searchsorted(running, (np.arange(size) + 0.5) * running[-1] / size)
+    return weighting._replace(patterns=np.bincount(chosen, None, len(running)) * running[-1] / size)
+
+
 class _Walk:
-    """The own parameters' blocks are renewed on each pass, and the rest when needed."""
+    """The own parameters' blocks are renewed on each pass, and the rest when needed.
+
+    Without stored sums it takes two shortcuts, for as long as its steps keep shrinking: gradients
+    in single precision, and Hessians from a sample of the patterns.
+    """
 
     def __init__(
         self,
@@ -99,17 +130,17 @@ class _Walk:
         weightings: Sequence[Weighting],
         starts: Floats,
         near: Curvature | None,
+        tolerance: float,
     ) -> None:
         self._passes, self._weightings, self._n_terms = passes, weightings, len(passes.sums.scale)
+        self._tolerance, self._has_shortcuts = tolerance, isinstance(passes.sums, StreamedSums)
         if near is not None:
-            each = [np.repeat(part[None], len(starts), axis=0) for part in near]
-            self._hessian_points, _, blocks, _, coupling, reduced = each
-            self._hessians = Hessians(inverse_factors(blocks), coupling, reduced)
-            self._doubt = BORROWED
-        self._expand(starts, hessian=near is None)
+            self._hessians, self._hessian_points = Hessians.of(near, len(starts)), near.point[None]
+            self._doubt = 0.0 if all(x is near.weighting for x in weightings) else BORROWED
+        self._expand(starts, near is None, self._has_shortcuts, np.inf)
 
     def to_optimum(
-        self, penalty: Floats, trials: Floats, guess: Floats | None, tolerance: float
+        self, penalty: Floats, trials: Floats, guess: Floats | None
     ) -> tuple[Floats, Floats]:
         """The solutions, and about how far each may be off."""
         before: Floats = np.full(len(trials), np.inf)
@@ -117,36 +148,45 @@ class _Walk:
         for iteration in range(MAX_ITERATIONS):
             points = self._expansions.points
             trials = self._expansions.minimize(penalty, trials)
-            lengths = self._distances(trials, points)
-            drifts = self._distances(trials, self._hessian_points)
-            errors = lengths * np.maximum(lengths, drifts + self._doubt)
-            if (errors < tolerance).all():
+            lengths = distances(trials - points, self._n_terms)
+            drifts = distances(trials - self._hessian_points, self._n_terms)
+            errors = np.maximum(lengths * np.maximum(lengths, drifts + self._doubt), self._rounding)
+            if (errors < self._tolerance).all():
                 break
 
-            slow = bool(((lengths > SLOW * before) & (errors >= tolerance)).any())
+            slow = bool(((lengths > SLOW * before) & (errors >= self._tolerance)).any())
             setbacks, before = setbacks + slow, lengths
+            shortcuts = self._has_shortcuts and setbacks < 2
             if iteration == 0 and guess is not None:
-                close = self._distances(guess, trials) < np.minimum(lengths, LONG_STEP)
+                close = distances(guess - trials, self._n_terms) < np.minimum(lengths, LONG_STEP)
                 trials = np.where(close[:, None], guess, trials)
             if lengths.max() > LONG_STEP or setbacks >= PATIENCE:
                 trials = self._backtrack(points, trials, penalty)
-            self._expand(trials, hessian=slow or self._drift_of_terms(trials) > MAX_DRIFT)
+            stale = slow or self._drift_of_terms(trials) > MAX_DRIFT
+            self._expand(trials, stale, shortcuts, errors.max())
         return trials, errors
 
-    def _expand(self, points: Floats, hessian: bool) -> None:
-        found = self._passes.derivatives(self._weightings, points, hessian)
+    def _expand(self, points: Floats, hessian: bool, shortcuts: bool, error: float) -> None:
+        """`error` is about how far the points are from their optimum."""
+        passes, m = self._passes, len(self._passes.patterns.counts)
+        if hessian and shortcuts and m >= 4 * SMALLEST_SAMPLE:
+            size = max(SMALLEST_SAMPLE, int(SAMPLED_SHARE * m))
+            found = passes.derivatives([_sample(x, size) for x in self._weightings], points, True)
+            self._renew(found, points, BORROWED)
+            hessian = False
+        rough = shortcuts and not hessian
+        rough &= self._tolerance >= ROUGH_TOLERANCE or error > 10 * ROUGH_TOLERANCE
+        found = passes.derivatives(self._weightings, points, hessian, rough)
         if hessian:
-            self._hessians = Hessians.eliminate(*found[1:])
-            self._hessian_points, self._doubt = points, 0.0
+            self._renew(found, points, 0.0)
         else:
             self._hessians = self._hessians.with_blocks(found.blocks)
         self._expansions = Expansions(points, found, self._hessians)
+        self._rounding = ROUGH_TOLERANCE / 2 if rough else 0.0
 
-    def _distances(self, first: Floats, second: Floats) -> Floats:
-        """About how far any response's predictor is apart at the two points."""
-        squares = np.square(first - second)
-        terms, own = squares[:, : self._n_terms], squares[:, self._n_terms :]
-        return np.sqrt(terms.sum(axis=1) + own.max(axis=1))
+    def _renew(self, found: Derivatives, points: Floats, doubt: float) -> None:
+        self._hessians = Hessians.eliminate(*found[1:])
+        self._hessian_points, self._doubt = points, doubt
 
     def _drift_of_terms(self, points: Floats) -> float:
         moves = (points - self._hessian_points)[:, : self._n_terms]

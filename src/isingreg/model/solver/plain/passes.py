@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from isingreg.model.arrays import Floats, Ints
+from isingreg.model.arrays import Floats, Ints, expit
 from isingreg.model.solver.problem import Weighting
-from isingreg.model.solver.sums import Patterns, Sums, Which, in_blocks
+from isingreg.model.solver.sums import Patterns, StoredSums, StreamedSums, Sums, Which, in_blocks
 from isingreg.model.threads import Item, Workers
 
 LARGEST_MARGIN = 50.0
@@ -80,12 +80,15 @@ def derivatives_of(
     predictor = (points[:, None, :n_terms] @ flat).reshape(-1, p, width) + _own_part(points, z, p)
     slopes, variances = _slopes_and_variances(predictor, sign, weight)
     own_gradient, blocks = _own_derivatives(slopes, variances, z)
-    count, weighted = len(slopes), x * variances[:, None]
+    count, roots = len(slopes), np.sqrt(variances)
+    weighted = x * roots[:, None]
+    cross = weighted.swapaxes(1, 2) @ (roots[..., None] * z.swapaxes(1, 2)[:, None])
+    weighted = weighted.reshape(count, n_terms, -1)
     return Derivatives(
         np.hstack([(flat @ slopes.reshape(count, -1, 1))[..., 0], own_gradient]),
         blocks,
-        (weighted.reshape(count, -1, width) @ z.swapaxes(1, 2)).reshape(count, n_terms, -1),
-        weighted.reshape(count, n_terms, -1) @ flat.swapaxes(1, 2),
+        cross.swapaxes(1, 2).reshape(count, n_terms, -1),
+        weighted @ weighted.swapaxes(1, 2),  # of one array, so that BLAS does half the work
     )
 
 
@@ -102,16 +105,21 @@ class Passes:
         return predictor
 
     def derivatives(
-        self, weightings: Sequence[Weighting], points: Floats, hessian: bool
+        self, weightings: Sequence[Weighting], points: Floats, hessian: bool, rough: bool = False
     ) -> Derivatives:
+        """`rough` allows single precision."""
         patterns, sums = self.patterns, self.sums
+        if isinstance(sums, StreamedSums) and not hessian:
+            (weighting,), (point,) = weightings, points  # such passes are too dear to batch
+            return self._by_pairs(sums, weighting, point, np.float32 if rough else np.float64)
 
-        def with_x(which: Which) -> Derivatives:
+        def with_hessian(which: Which) -> Derivatives:
             cells = sums.take(which), patterns.z[:, which], patterns.sign(which)
             x, z, sign = (array[None] for array in cells)
             return derivatives_of(x, z, sign, _cell_weights(weightings, which), points)
 
-        def without_x(which: Which) -> Derivatives:
+        def without_hessian(which: Which) -> Derivatives:
+            assert isinstance(sums, StoredSums)
             slopes, variances = _slopes_and_variances(
                 self.predictor(points, which),
                 patterns.sign(which),
@@ -122,7 +130,61 @@ class Passes:
             return Derivatives(gradient, blocks, np.empty(0), np.empty(0))
 
         depth = len(points) * (len(sums.scale) if hessian else SMALL_BLOCKS)
-        return self.total(with_x if hessian else without_x, depth, weightings)
+        return self.total(with_hessian if hessian else without_hessian, depth, weightings)
+
+    def _by_pairs(
+        self, sums: StreamedSums, weighting: Weighting, point: Floats, dtype: type
+    ) -> Derivatives:
+        """The gradient without x: that of the interactions, which `sums` takes to the terms."""
+        patterns, n_terms = self.patterns, len(sums.scale)
+        plain, *twins = sums.interactions(point[None, :n_terms])[0].astype(dtype)
+        own: Floats = point[n_terms:].reshape(len(plain), -1).T.astype(dtype)
+        mean: Floats = patterns.mean.astype(dtype)
+
+        def of_block(which: Which) -> tuple[Floats, ...]:
+            """Here a pattern is a row, as in `values`, which spares all transposing."""
+            z: Floats = patterns.z[:, which].astype(dtype)
+            factors: Floats = patterns.factors[:, which].astype(dtype)
+            weights: Floats = weighting.patterns[which].astype(dtype)
+            centered: Floats = patterns.values[which].astype(dtype)
+            sign = 2 * centered - 1
+            centered -= mean
+            if patterns.blank is not None:
+                sign *= ~patterns.blank[which]
+            margins = centered @ plain
+            for twin, factor in zip(twins, factors[1:], strict=True):
+                margins += centered @ twin * factor[:, None]
+            margins += own if len(own) == 1 else z.T @ own
+            margins *= sign
+            miss = miss_probability(margins)
+            residuals = miss * sign
+            variances = np.subtract(1, miss, out=miss)
+            variances *= np.abs(residuals)
+            found = (
+                residuals.T @ (centered * (factors * weights)[..., None]),
+                z * weights @ residuals,
+                z[:, None] * z * weights @ variances,
+            )
+            return tuple(part.astype(float) for part in found)
+
+        pairs, own_score, blocks = self.total(of_block, SMALL_BLOCKS, [weighting])
+        by_response = weighting.responses
+        score = np.append(sums.on_terms(pairs * by_response[:, None]), (own_score * by_response).T)
+        return Derivatives(-score[None], (blocks * by_response).T[None], np.empty(0), np.empty(0))
+
+    def at_independence(
+        self, sums: StreamedSums, by_response: Floats, point: Floats
+    ) -> Derivatives:
+        """Of all rows, without interactions, blanks or covariates. Their covariance is enough."""
+        chances = expit(point[len(sums.scale) :])
+        variances = chances * (1 - chances) * by_response
+        score = sums.on_terms(self.patterns.covariances * by_response[:, None])
+        return Derivatives(
+            np.append(-score, (chances - self.patterns.mean) * by_response)[None],
+            variances.reshape(1, -1, 1, 1),
+            np.zeros((1, len(score), len(chances))),  # since the sums are centered
+            sums.gram(variances)[None],
+        )
 
     def losses(self, weightings: Sequence[Weighting], points: Floats, cap: float) -> Floats:
         """One weighting for all points, or one for each."""

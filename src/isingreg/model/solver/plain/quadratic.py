@@ -6,7 +6,7 @@ import numpy as np
 
 from isingreg.model.arrays import Floats
 from isingreg.model.solver.plain.passes import Derivatives
-from isingreg.model.solver.problem import ENTRY_MARGIN, MOVES_PER_TERM, RIDGE
+from isingreg.model.solver.problem import ENTRY_MARGIN, MOVES_PER_TERM, RIDGE, Curvature, Weighting
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,12 @@ class Hessians:
         whitened = whitened.reshape(count, p * q, -1)
         reduced = terms - whitened.swapaxes(1, 2) @ whitened
         return cls(halves, coupling, reduced + RIDGE * np.eye(terms.shape[-1]))
+
+    @classmethod
+    def of(cls, curvature: Curvature, count: int = 1) -> "Hessians":
+        parts = curvature.blocks, curvature.coupling, curvature.reduced
+        blocks, coupling, reduced = (np.repeat(part[None], count, axis=0) for part in parts)
+        return cls(inverse_factors(blocks), coupling, reduced)
 
     def with_blocks(self, blocks: Floats) -> "Hessians":
         return replace(self, halves=inverse_factors(blocks))
@@ -71,6 +77,20 @@ class Expansions:
         alphas = _solve_lassos(reduced, slopes, penalty, alphas)
         given_way = ((alphas - centers)[:, None] @ self.hessians.coupling)[:, 0]
         return np.hstack([alphas, own - self._own_step - given_way])
+
+
+def curvature_from(found: Derivatives, weighting: Weighting, point: Floats) -> Curvature:
+    """From a batch of one."""
+    hessians, (p, q, _) = Hessians.eliminate(*found[1:]), found.blocks.shape[1:]
+    return Curvature(
+        weighting,
+        point,
+        Expansions(point[None], found, hessians).gradients[0],
+        found.blocks[0] + RIDGE / p * np.eye(q),
+        found.cross[0],
+        hessians.coupling[0],
+        hessians.reduced[0],
+    )
 
 
 def _solve_lassos(hessians: Floats, slopes: Floats, penalty: Floats, alphas: Floats) -> Floats:
