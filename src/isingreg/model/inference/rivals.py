@@ -63,8 +63,9 @@ def commonness_p(fitted: Fit, signs: Floats, rng: np.random.Generator) -> Floats
     wider = replace(data, matrices=[*data.matrices, *_commonness_matrices(data)])
     if design.is_large:
         design.release()
+    (own_rng,) = rng.spawn(1)  # the same, whether or not the baseline had to be added
     try:
-        again = weigh_evidence(fitted.widened(wider, 0, rng))
+        again = weigh_evidence(fitted.widened(wider, 0, own_rng))
     except (Unavailable, np.linalg.LinAlgError):
         return np.full(data.n_terms, np.nan)
     estimate, p_value = (
