@@ -1,8 +1,3 @@
-localrules:
-    check,
-    publish,
-
-
 rule gather_replicates:
     input:
         planned(lambda _: targets.guard_simulation()),
@@ -40,6 +35,7 @@ rule check:
         replicates=rules.gather_checked_replicates.output.replicates,
     log:
         "results/logs/check.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -58,6 +54,7 @@ rule publish:
         files=planned(lambda _: targets.published()),
     log:
         "results/logs/publish.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1

@@ -1,9 +1,3 @@
-# Downloading and cleaning may need the network, which compute nodes often lack.
-localrules:
-    download_sources,
-    clean_study,
-
-
 rule download_sources:
     input:
         planned(lambda wildcards: targets.guard(wildcards.study)),
@@ -11,6 +5,7 @@ rule download_sources:
         sources="results/{study}/sources.json",
     log:
         "results/logs/download_sources/{study}.log",
+    localrule: True  # it may need the network, which compute nodes often lack
     conda:
         ENVIRONMENT
     threads: 1
@@ -33,6 +28,7 @@ rule clean_study:
         data="results/{study}/data/files.sha256",
     log:
         "results/logs/clean_study/{study}.log",
+    localrule: True  # it may need the network, which compute nodes often lack
     conda:
         ENVIRONMENT
     threads: 1

@@ -1,9 +1,3 @@
-# Their inputs depend on which sources this machine can reach.
-localrules:
-    predict_held_out,
-    summarize_placebos,
-
-
 rule run_placebos:
     input:
         **rules.clean_study.output,
@@ -31,6 +25,7 @@ rule summarize_placebos:
         table=outputs.placebo_tables(),
     log:
         "results/logs/summarize_placebos.log",
+    localrule: True  # its inputs depend on which sources this machine can reach
     conda:
         ENVIRONMENT
     threads: 1
@@ -52,6 +47,7 @@ rule predict_held_out:
         table=outputs.held_out_tables(),
     log:
         "results/logs/predict_held_out.log",
+    localrule: True  # its inputs depend on which sources this machine can reach
     conda:
         ENVIRONMENT
     threads: 1

@@ -1,8 +1,3 @@
-# Its inputs depend on which sources this machine can reach.
-localrules:
-    render_index,
-
-
 rule report_study:
     input:
         **rules.clean_study.output,
@@ -46,6 +41,7 @@ rule render_index:
         page="results/index.html",
     log:
         "results/logs/render_index.log",
+    localrule: True  # its inputs depend on which sources this machine can reach
     conda:
         ENVIRONMENT
     threads: 1

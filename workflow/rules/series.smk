@@ -1,8 +1,3 @@
-# Its inputs depend on which sources this machine can reach.
-localrules:
-    report_series,
-
-
 rule fit_congress:
     input:
         planned(lambda wildcards: targets.guard_congress(**wildcards)),
@@ -33,6 +28,7 @@ rule report_series:
         findings="results/{series}/findings.md",
     log:
         "results/logs/report_series/{series}.log",
+    localrule: True  # its inputs depend on which sources this machine can reach
     conda:
         ENVIRONMENT
     threads: 1
