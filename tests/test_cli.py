@@ -68,13 +68,8 @@ def test_a_fit_with_every_input_equals_statsmodels(tmp_path, capsys):
     assert_allclose(
         table[["full_estimate", "full_std_error"]].T, [glm.params[:4], glm.bse[:4]], atol=1e-7
     )
-    printed = capsys.readouterr().out
-    assert re.findall(r"^(\w+) +(category|number|relation)", printed, re.MULTILINE) == [
-        ("setting", "category"),
-        ("team", "category"),
-        ("cost", "number"),
-        ("club", "relation"),
-    ]
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "setting (category), team (category) and cost (number)" in printed
     info = json.loads((tmp_path / "out" / "fit.json").read_text())
     assert (info["format_version"], info["n"], info["p"], len(info["input_checksums"])) == (
         1,
@@ -106,6 +101,32 @@ def test_more_terms_than_pairs_are_refused(tmp_path, capsys):
     assert "70 terms cannot be told apart" in capsys.readouterr().err
 
 
+def test_inspect_refuses_terms_that_copy_each_other_and_still_prints_the_reading(tmp_path, capsys):
+    table = pd.read_csv(ATTRIBUTES, index_col=0)
+    table.assign(price=2 * table["cost"]).to_csv(tmp_path / "twice.csv")
+    given = arguments(tmp_path / "out", attributes=tmp_path / "twice.csv")
+    assert main(given) == 2
+    refusal = capsys.readouterr().err
+    assert "'cost', 'price'" in refusal
+    assert main(["inspect", *given[1:]]) == 2
+    printed = capsys.readouterr()
+    assert printed.err == refusal
+    assert "kind of 'price': number" in printed.out
+
+
+def test_whole_weights_give_the_estimates_of_repeated_rows(tmp_path):
+    responses = pd.read_csv(RESPONSES, index_col=0)
+    weights = np.random.default_rng(0).integers(0, 4, len(responses))
+    responses.assign(w=weights).to_csv(tmp_path / "y.csv")
+    responses.loc[responses.index.repeat(weights)].to_csv(tmp_path / "repeated.csv", index=False)
+    quick = ["--penalty", "none", "--network", "no"]
+    weighted = [*quick, "--weights", f"{tmp_path}/y.csv::w"]
+    assert main(arguments(tmp_path / "a", *weighted, responses=tmp_path / "y.csv")) == 0
+    assert main(arguments(tmp_path / "b", *quick, responses=tmp_path / "repeated.csv")) == 0
+    got, expected = (pd.read_csv(tmp_path / x / "evidence.csv")["raw_estimate"] for x in "ab")
+    assert_allclose(got, expected, atol=1e-6)
+
+
 def test_one_thread_and_two_write_the_same_bytes(tmp_path):
     for count in "12":
         limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), count)
@@ -119,7 +140,7 @@ def test_one_thread_and_two_write_the_same_bytes(tmp_path):
 )
 def test_a_fit_without_terms_a_path_or_folds_still_has_its_report(tmp_path, more):
     assert main(arguments(tmp_path, *more)) == 0
-    assert (tmp_path / "report.html").read_text().count("<img") == 6
+    assert (tmp_path / "report.html").read_text().count("<img") == 8
     assert pd.read_csv(tmp_path / "coefficients.csv")["estimate"].any() == ("1e9" not in more)
 
 
@@ -146,16 +167,19 @@ def test_odd_names_stay_text(tmp_path):
         (["--tuning", "gcv"], "--tuning gcv is not possible. Give cv or"),
         (["--kind", "cots=number"], "did you mean 'cost'"),
         (["--kind", "setting=number"], "'hiking' has 'outdoors'"),
+        (["--unpenalized", "cots"], "which is no term"),
+        (["--where", "team=maybe"], "No line is left"),
         (["--folds", "500"], "at least 500 rows"),
         (["--bootstrap", "-1"], "--bootstrap -1 is not possible. Give a whole number of 0"),
         (["--bootstrap", 10**9], "1,000,000,000 resamples"),
     ],
 )
-def test_bad_input_exits_with_2_and_leaves_the_output(tmp_path, capsys, more, message):
+@pytest.mark.parametrize("command", ["fit", "inspect"])
+def test_bad_input_exits_with_2_and_leaves_the_output(tmp_path, capsys, command, more, message):
     (tmp_path / "coefficients.csv").write_text("earlier")
     (tmp_path / "fit.json").write_text('{"format_version": 1, "log_pl": -1, "settings": {}}')
     before = files_in(tmp_path)
-    assert main(arguments(tmp_path, *more)) == 2
+    assert main([command, *arguments(tmp_path, *more)[1:]]) == 2
     assert message in capsys.readouterr().err
     assert files_in(tmp_path) == before
 
@@ -187,7 +211,7 @@ def test_a_fit_clears_its_leftovers_and_stores_what_inspect_prints(tmp_path, cap
     assert not (tmp_path / "report.html").exists()
 
     assert main(given) == 0
-    assert [path.name for path in tmp_path.glob("[.n]*")] == ["notes.txt"]
+    assert [path.name for path in tmp_path.glob("[.n][op]*")] == ["notes.txt"]
     reading = json.loads((tmp_path / "fit.json").read_text())["reading"]
     assert {"reversed", "row labels", "separator"} <= {entry["decision"] for entry in reading}
     assert all("{decision}: {value} ({reason})".format(**entry) in printed for entry in reading)

@@ -1,5 +1,8 @@
 """Each file in role_cases/ gives what its clean twin gives, or a message with the fix."""
 
+from pathlib import Path
+
+import pandas as pd
 import pytest
 
 A = "--attributes a.csv"
@@ -124,3 +127,21 @@ def test_a_refusal_ends_with_the_fix(roles, arguments, ending):
 
 def test_a_workbook_in_two_roles_asks_for_its_sheets(roles):
     assert "book.xlsx#" in roles.refusal("book.xlsx --attributes book.xlsx")
+
+
+def test_every_line_and_column_is_accounted_for(roles):
+    checked = 0
+    for arguments, _ in ROLES + FIELDS:
+        study = roles.read(arguments).study
+        counts = {(x["file"], x["role"], x["decision"]): x.get("counts") for x in study.reading}
+        for (file, role, decision), parts in counts.items():
+            if decision == "lines" and file.endswith((".csv", ".tsv", ".shared")):
+                lines = Path(file).read_text().splitlines()
+                width = max(max(line.count(","), line.count("\t")) for line in lines) + 1
+                assert sum(parts.values()) == len(lines), (arguments, file)
+                assert sum(counts[file, role, "columns"].values()) == width, (arguments, file)
+                checked += 1
+            elif decision == "answers":
+                y = study.responses.to_numpy()
+                assert [*parts.values()] == [(y == 1).sum(), (y == 0).sum(), pd.isna(y).sum()]
+    assert checked > 50

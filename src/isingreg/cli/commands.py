@@ -1,11 +1,10 @@
 """What `fit` and `inspect` do. Each returns the text for the terminal."""
 
 from argparse import Namespace
-from itertools import groupby
 from pathlib import Path
 
 from isingreg.cli.parser import values_of
-from isingreg.messages import InputError, Problems, about, notice
+from isingreg.messages import InputError, Problems, about
 from isingreg.model.inputs.assembly import require_enough_pairs
 from isingreg.model.inputs.limits import require_memory_to_fit, require_memory_to_resample
 from isingreg.model.inputs.options import whole_number
@@ -51,18 +50,18 @@ def fit(options: Namespace, notices: list[str]) -> str:
 
 def inspect(options: Namespace, notices: list[str]) -> str:
     tables, settings, study = prepared(options)
-    terms = build_similarities(study, ", ".join(tables.attributes) or "--kind").matrices
+    from isingreg.cli.inspection import reading_text, vet
+
     try:
         _require_room(study, settings.bootstrap)
-    except InputError as error:
-        notice(str(error))
-    lines = []
-    for file, decisions in groupby(study.reading, lambda entry: entry["file"]):
-        lines.append(file)
-        for entry in decisions:
-            flag = f"  [{entry['flag']}]" if entry["flag"] else ""
-            lines.append(f"  {entry['decision']}: {entry['value']} ({entry['reason']}){flag}")
-    return "\n".join([*lines, "", f"Terms: {', '.join(terms)}. Nothing was fitted."])
+        terms = build_similarities(study, ", ".join(tables.attributes) or "--kind").matrices
+        with about(f"Fitting {tables.responses}"):
+            vet(study, terms, settings)
+    except InputError:
+        print(reading_text(study.reading), flush=True)  # which may show the cause
+        raise
+    found = ", ".join(terms) or "none, so a fit gives only the network"
+    return f"{reading_text(study.reading)}\n\nTerms: {found}. Nothing was fitted."
 
 
 def prepared(options: Namespace) -> tuple[Tables, FitOptions, Study]:

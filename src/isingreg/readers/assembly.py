@@ -38,7 +38,7 @@ from isingreg.readers.roles.conditions import responses_that_stay
 from isingreg.readers.roles.pairing import paired_lines, with_all_rows
 from isingreg.readers.roles.rows import RowValues, values_at, values_beside
 from isingreg.readers.shelf import Shelf
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.uses import Use, check_named_columns, kinds_by_role, mention_shared_codes
 from isingreg.store.study import Study
 
@@ -77,7 +77,7 @@ class _Assembly:
         self.problems = Problems()
         self.size: tuple[int, int] | None = None  # once the answers could be read
         self.uses: list[Use] = []
-        self.tables: dict[Use, Table] = {}
+        self.tables: dict[Use, FileTable] = {}
         self.trees: dict[Use, Tree] = {}
         self.attributes: dict[Use, Layout] = {}
         for role, term, name in tables.uses():
@@ -258,7 +258,7 @@ class _Assembly:
         for use in self._in("all_rows"):
             with self._reading(use):
                 layout = layout_of_all_rows(self.tables[use], use.name.columns, self.answers.keys)
-                self.answers = with_all_rows(self.answers, layout)
+                self.answers = with_all_rows(self.answers, layout, self.layout)
         found: dict[Use, RowValues] = {}
         paired = {}
         for use in self._in(*ROW_ROLES):  # first, since any one's conditions drop rows from all
@@ -288,7 +288,7 @@ class _Assembly:
         self.answers = self.answers.of_rows(kept)
         return by_row
 
-    def _paired(self, use: Use) -> tuple[Table, np.ndarray | None]:
+    def _paired(self, use: Use) -> tuple[FileTable, np.ndarray | None]:
         """Its columns, and each row's line there unless they stand beside the responses."""
         if use.is_shared:
             require_values(layout := layout_beside(self.layout, use.name.columns, use.record))

@@ -18,7 +18,7 @@ CELLS_AT_ONCE = 2**21
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
     record: Record
     names: list[str]  # "" for a column without one
     places: Ints  # of these columns in `codes`, which is too large to copy when one is left out
@@ -45,30 +45,30 @@ class Table:
         lines = pd.Index(self.lines, name="line")
         return pd.DataFrame(self.texts[self.codes[:, self.places]], lines, self.names, dtype=object)
 
-    def only(self, places: Sequence[int] | Ints) -> "Table":
+    def only(self, places: Sequence[int] | Ints) -> "FileTable":
         names = [self.names[place] for place in places]
         return replace(self, names=names, places=self.places[np.asarray(places, dtype=int)])
 
-    def without(self, places: Iterable[int]) -> "Table":
+    def without(self, places: Iterable[int]) -> "FileTable":
         return self.only(np.delete(np.arange(len(self.names)), list(places)))
 
-    def rows(self, chosen: slice | Ints) -> "Table":
+    def rows(self, chosen: slice | Ints) -> "FileTable":
         return replace(self, codes=self.codes[chosen], lines=self.lines[chosen])
 
-    def leaving(self, places: Iterable[int], use: str) -> "Table":
+    def leaving(self, places: Iterable[int], use: str) -> "FileTable":
         """Without these columns, whose use goes on record."""
         left = list(places)
         self.only(left).used_as(use)
         return self.without(left) if left else self
 
-    def used_as(self, use: str) -> "Table":
+    def used_as(self, use: str) -> "FileTable":
         self.record.columns.update(
             (place, (name, use))
             for place, name in zip(self.places.tolist(), self.names, strict=True)
         )
         return self
 
-    def leaving_lines(self, left: Bools, use: str) -> "Table":
+    def leaving_lines(self, left: Bools, use: str) -> "FileTable":
         if not left.any():
             return self
         self.record.set_aside(int(left.sum()), use)
@@ -76,7 +76,7 @@ class Table:
         is_end = len(kept) == 0 or kept[-1] == len(kept) - 1  # then no copy is needed
         return self.rows(slice(len(kept)) if is_end else kept)
 
-    def headless(self) -> "Table":
+    def headless(self) -> "FileTable":
         """With the header as the first line of data."""
         if self.header is None:
             return self
@@ -138,7 +138,7 @@ class Table:
         refuse_repeats((x for x in self.names if x == self.names[place]), "The column name")
         return place
 
-    def without_ignored(self) -> "Table":
+    def without_ignored(self) -> "FileTable":
         found = self.places_of(self.record.options.ignore)
         if not (ignored := dict.fromkeys(self.names[place] for place in found[found >= 0])):
             return self

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.yes_no import BLANK, TEXT, not_yes_no, yes_no_code
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 
 BLANK_CELL, YES_NO_CELL, NUMBER_CELL, TEXT_CELL = range(4)
 DECORATION = re.compile(r"^[$€£]\s*|\s*[%$€£]$|(?<=\d)[\s'\u2019](?=\d{3}\b)")
@@ -46,7 +46,7 @@ def is_text(values: Iterable[str]) -> bool:
     return any(CODE.fullmatch(x) or not (marks_of(x) or loosely(x) in BLANK) for x in values)
 
 
-def plain_codes(table: Table, wanted: Bools | None = None) -> Floats:
+def plain_codes(table: FileTable, wanted: Bools | None = None) -> Floats:
     """By code: the number, 1 and 0 for words, NaN for missing, and TEXT. Others are left NaN."""
     record, codes = table.record, np.full(len(table.texts), np.nan)
     chosen = slice(None) if wanted is None else wanted

@@ -13,11 +13,11 @@ from isingreg.readers.layout import labels
 from isingreg.readers.layout.columns import listed_among
 from isingreg.readers.layout.conventions import without_bookkeeping
 from isingreg.readers.layout.layout import Choice, Form, Layout
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import is_text
 
 
-def names_in_attributes(table: Table) -> list[pd.Index]:
+def names_in_attributes(table: FileTable) -> list[pd.Index]:
     """The columns that could hold the responses' names."""
     usual = labels.first_columns(table)
     distinct = {place: table.distinct(place) for place in range(min(len(table.names), 20))}
@@ -29,7 +29,7 @@ def names_in_attributes(table: Table) -> list[pd.Index]:
     ]
 
 
-def layout_of_attributes(whole: Table, columns: str | None, responses: pd.Index) -> Layout:
+def layout_of_attributes(whole: FileTable, columns: str | None, responses: pd.Index) -> Layout:
     table, form, reason = whole.without_ignored(), Form.TURNED, "that is the usual one"
     if len(table.names) < 2 and columns is None:
         raise InputError(
@@ -54,7 +54,7 @@ def layout_of_attributes(whole: Table, columns: str | None, responses: pd.Index)
     return Layout.of(table, form, reason, choice, values, whole=whole)
 
 
-def _turned(table: Table) -> Table:
+def _turned(table: FileTable) -> FileTable:
     """The account of lines and columns stays that of the file."""
     table.used_as("values").only([0]).used_as("the attributes' names")
     names = np.arange(len(table.names) - 1, dtype=np.int32) + len(table.texts)
@@ -69,7 +69,7 @@ def _turned(table: Table) -> Table:
     )
 
 
-def _has_a_column_per_response(table: Table, responses: pd.Index) -> bool:
+def _has_a_column_per_response(table: FileTable, responses: pd.Index) -> bool:
     def places_in(place: int) -> Ints:
         return find(responses, pd.Index(table.distinct(place)))
 
@@ -80,7 +80,7 @@ def _has_a_column_per_response(table: Table, responses: pd.Index) -> bool:
     return not any((places_in(place) >= 0).all() for place in could_name_all)
 
 
-def _names_of_responses(table: Table, responses: pd.Index) -> Choice:
+def _names_of_responses(table: FileTable, responses: pd.Index) -> Choice:
     """The column that names most of them."""
     usual, found, most = labels.first_columns(table), {}, 0
     for place in [*usual, *range(len(usual), len(table.names))]:

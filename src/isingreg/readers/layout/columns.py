@@ -4,12 +4,12 @@ import re
 
 from isingreg.messages import InputError, listed, near_matches
 from isingreg.model.inputs.labels import loosely, refuse_repeats
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 
 MOST_COMMAS = 20  # within one column's name
 
 
-def listed_places(table: Table, text: str) -> list[int]:
+def listed_places(table: FileTable, text: str) -> list[int]:
     """In the list's order. A real name is taken as it stands, whatever marks it holds."""
     exact = {name: place for place, name in enumerate(table.names) if name}
     pieces, places, start = text.split(","), [], 0
@@ -28,14 +28,14 @@ def listed_places(table: Table, text: str) -> list[int]:
     return list(dict.fromkeys(places))
 
 
-def listed_among(table: Table, whole: Table, text: str) -> list[int]:
+def listed_among(table: FileTable, whole: FileTable, text: str) -> list[int]:
     """A range runs over the `whole` file, and the columns that `table` lacks stay out."""
     place_of = {number: place for place, number in enumerate(table.places.tolist())}
     numbers = whole.places[listed_places(whole, text)].tolist()
     return [place_of[number] for number in numbers if number in place_of]
 
 
-def as_list(table: Table, places: list[int]) -> str:
+def as_list(table: FileTable, places: list[int]) -> str:
     """The shortest way to name these columns."""
     names = [table.names[place] for place in places]
     is_range = len(places) > 2 and places == list(range(places[0], places[-1] + 1))
@@ -51,7 +51,7 @@ def _range_of(entry: str, exact: dict[str, int]) -> list[int]:
     return next(([exact[a], exact[b]] for a, b in _splits(entry) if a in exact and b in exact), [])
 
 
-def _places(table: Table, entry: str, exact: dict[str, int]) -> list[int]:
+def _places(table: FileTable, entry: str, exact: dict[str, int]) -> list[int]:
     ends = _range_of(entry, exact)
     if not ends and (place := int(table.places_of([entry])[0])) >= 0:
         return [place]
@@ -72,7 +72,7 @@ def _fits(name: str, parts: list[str]) -> bool:
     return bool(re.fullmatch(".*".join(map(re.escape, parts)), name, re.DOTALL))
 
 
-def _place(table: Table, name: str) -> int:
+def _place(table: FileTable, name: str) -> int:
     if (place := int(table.places_of([name])[0])) < 0:
         raise InputError(
             f"There is no column '{name}'{near_matches(name, table.names[:5000])}, only"

@@ -14,7 +14,7 @@ from isingreg.options.tables import ROLES
 from isingreg.readers.formats.grid import BYTES_PER_CELL, STATED_MISSING, Cells, Codes, Grid
 from isingreg.readers.layout.baskets import AS_BASKETS
 from isingreg.readers.record import ASKED, READ, Record
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 
 UNNAMED = re.compile(r"|Unnamed: \d+|\.\.\.\d+")  # what pandas and R call a column without a name
 SAMPLE_ROWS = 50
@@ -26,7 +26,7 @@ class Header(NamedTuple):
     is_corner: bool = False  # the first line of a triangle
 
 
-def table_of(cells: Cells, record: Record) -> Table:
+def table_of(cells: Cells, record: Record) -> FileTable:
     """Each role allows its own irregularity.
 
     A relation may be a triangle, baskets have any length, and a line of wide responses may run on
@@ -65,7 +65,7 @@ def table_of(cells: Cells, record: Record) -> Table:
     record.set_aside(int((~is_data).sum()), "directives to QIIME")
     padded = np.pad(own, (0, len(names) - len(own))).astype(np.int32)
     places, gaps = np.arange(len(names)), grid.gaps[grid.gaps > line]
-    table = Table(
+    table = FileTable(
         record,
         names,
         places,
@@ -79,7 +79,7 @@ def table_of(cells: Cells, record: Record) -> Table:
     return table.leaving(np.delete(places, used), "empty")
 
 
-def header_is_certain(table: Table) -> bool:
+def header_is_certain(table: FileTable) -> bool:
     return table.header is None or table.cells.has_header or bool(table.record.options.header)
 
 

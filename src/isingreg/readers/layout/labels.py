@@ -13,7 +13,7 @@ from isingreg.model.inputs.labels import find, refuse_repeats
 from isingreg.model.inputs.likely_mistakes import ID_WORDS, has_word
 from isingreg.readers.formats.grid import EMPTY
 from isingreg.readers.layout.layout import Choice
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import is_text, marks_of
 
 TOTAL = re.compile(r"(grand |row |column )?(totals?|sums?)\W*|all", re.IGNORECASE)
@@ -34,7 +34,7 @@ class KnownResponses:
             found[rest] = find(pd.Index(names)[rest], known, shared=True) >= 0
         return found
 
-    def columns_in(self, table: Table) -> Iterator[int]:
+    def columns_in(self, table: FileTable) -> Iterator[int]:
         """The columns of text that hold mostly such names, or most of them."""
         if not self.lists:
             return
@@ -51,7 +51,7 @@ def counts_rows(labels: Collection[object]) -> bool:
     return any(all(str(x) == str(k) for k, x in enumerate(labels, first)) for first in (0, 1))
 
 
-def has_saved_index(table: Table) -> bool:
+def has_saved_index(table: FileTable) -> bool:
     """Whether the first column holds the row numbers that pandas or R saved."""
     if len(table.names) < 2 or table.names[0] not in ("", "index", "X"):
         return False
@@ -66,21 +66,21 @@ def has_saved_index(table: Table) -> bool:
     return len(values) > 2 and bool((steps == 1).mean() > 0.5)
 
 
-def could_be_labels(table: Table, place: int) -> bool:
+def could_be_labels(table: FileTable, place: int) -> bool:
     """Whether each row has its own text or whole number."""
     values = table.distinct(place)
     return len(values) == len(table) and (is_text(values) or all(map(str.isdigit, values)))
 
 
-def is_measured(table: Table, place: int) -> bool:
+def is_measured(table: FileTable, place: int) -> bool:
     return any(re.fullmatch(r"-?\d*[.,]\d+", x) for x in table.distinct(place)[:SAMPLE])
 
 
-def count_distinct(table: Table, places: Sequence[int]) -> int:
+def count_distinct(table: FileTable, places: Sequence[int]) -> int:
     return int(table.only(places).groups().max(initial=-1)) + 1
 
 
-def identifying(table: Table, candidates: list[int]) -> list[int]:
+def identifying(table: FileTable, candidates: list[int]) -> list[int]:
     """A few of the candidates that tell the lines apart, or none."""
     likeliest = sorted(candidates, key=lambda place: not has_word(table.names[place], ID_WORDS))
     chosen = sorted(place for place in likeliest[:10] if not is_measured(table, place))
@@ -93,7 +93,7 @@ def identifying(table: Table, candidates: list[int]) -> list[int]:
     return chosen
 
 
-def beside_labels(table: Table, choice: Choice) -> Table:
+def beside_labels(table: FileTable, choice: Choice) -> FileTable:
     """The other columns, but for row names that were saved along with these."""
     is_index = (
         bool(choice.places)
@@ -109,7 +109,7 @@ def beside_labels(table: Table, choice: Choice) -> Table:
     return rest.leaving([0] * is_index, "saved row names")
 
 
-def without_notes(table: Table, is_note: Bools | None = None) -> Table:
+def without_notes(table: FileTable, is_note: Bools | None = None) -> FileTable:
     """Leave out the columns that have no name and few cells, or only codes that are notes."""
     unnamed = [place for place, name in enumerate(table.names) if not name]
     for place in unnamed:
@@ -129,6 +129,6 @@ def without_notes(table: Table, is_note: Bools | None = None) -> Table:
     return named
 
 
-def first_columns(table: Table) -> list[int]:
+def first_columns(table: FileTable) -> list[int]:
     """Where labels usually stand, the likelier first."""
     return [1, 0] if has_saved_index(table) else [0]

@@ -11,7 +11,7 @@ from isingreg.messages import flags, listed
 from isingreg.model.arrays import Bools
 from isingreg.options.tables import ROLES
 from isingreg.readers.record import Record
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 
 JOIN = " / "
 
@@ -35,27 +35,27 @@ class Choice(NamedTuple):
 class Layout:
     """Its tables are columns of `whole`, which has only the lines that hold data."""
 
-    whole: Table
+    whole: FileTable
     form: Form
     form_reason: str
-    labels: Table  # say which row, response or pair a line is about
+    labels: FileTable  # say which row, response or pair a line is about
     labels_reason: str
-    values: Table
-    responses: Table  # name the responses, in the forms LONG and CODES
-    spare: Table  # left for the other roles that name this file, but no columns
+    values: FileTable
+    responses: FileTable  # name the responses, in the forms LONG and CODES
+    spare: FileTable  # left for the other roles that name this file, but no columns
 
     @classmethod
     def of(
         cls,
-        table: Table,
+        table: FileTable,
         form: Form,
         reason: str,
         labels: Choice,
-        values: Table,
+        values: FileTable,
         *,
-        whole: Table | None = None,
-        responses: Table | None = None,
-        spare: Table | None = None,
+        whole: FileTable | None = None,
+        responses: FileTable | None = None,
+        spare: FileTable | None = None,
     ) -> "Layout":
         """The places of the labels are in `table`. The layout goes on record."""
         layout = cls(
@@ -113,7 +113,7 @@ class Layout:
         self.labels.used_as(use)
 
 
-def keys_of(labels: Table) -> pd.DataFrame:
+def keys_of(labels: FileTable) -> pd.DataFrame:
     return labels.frame().reset_index(drop=True)
 
 

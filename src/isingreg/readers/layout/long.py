@@ -17,7 +17,7 @@ from isingreg.readers.layout.conventions import gbif_rows
 from isingreg.readers.layout.labels import TOTAL, count_distinct
 from isingreg.readers.layout.layout import Choice, Form, Layout
 from isingreg.readers.record import ASKED
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 
 VALUE_HEADER = re.compile(
     r"(\b|_)n(\b|_)|count(?!r|y)|abund|cover|value|presen|status|answer|score|quantity|freq|number$",
@@ -27,7 +27,9 @@ NOES = {*NO, "0", "0.0", "absent"}
 FEWEST_LINES = 1.5  # for a row, on average. With fewer, hardly any two responses meet.
 
 
-def long_layout(table: Table, whole: Table, chosen: set[int] | None, taken: set[int]) -> Layout:
+def long_layout(
+    table: FileTable, whole: FileTable, chosen: set[int] | None, taken: set[int]
+) -> Layout:
     """`chosen` and `taken` number the columns that are listed, and those that serve other roles."""
     options = table.record.options
     asked = [place for place in table.places_of(options.row).tolist() if place >= 0]
@@ -68,7 +70,7 @@ def long_layout(table: Table, whole: Table, chosen: set[int] | None, taken: set[
     return _without_margins(layout)
 
 
-def long_readings(table: Table, response: int) -> list[Offer]:
+def long_readings(table: FileTable, response: int) -> list[Offer]:
     """Ways to read the table, given the column that names the responses. The likeliest is last."""
     value = _likely_value(table, [response])
     others = [x for x, name in enumerate(table.names) if name and x not in (response, value)]
@@ -86,7 +88,7 @@ def long_readings(table: Table, response: int) -> list[Offer]:
 
 
 def _row_offers(
-    table: Table, candidates: list[int], response: int, rest: dict[str, Any]
+    table: FileTable, candidates: list[int], response: int, rest: dict[str, Any]
 ) -> list[Offer]:
     found = gbif_rows(table) or table.only(_row_labels(table, candidates, response)).names
     readings = [found[:1]] * (len(found) > 1 and not gbif_rows(table)) + [found] * bool(found)
@@ -95,7 +97,7 @@ def _row_offers(
     ]
 
 
-def _row_labels(table: Table, candidates: list[int], response: int) -> list[int]:
+def _row_labels(table: FileTable, candidates: list[int], response: int) -> list[int]:
     """The likeliest first, and then those that tell most of its repeated pairs apart."""
 
     def repeats(places: list[int]) -> int:
@@ -115,7 +117,7 @@ def _row_labels(table: Table, candidates: list[int], response: int) -> list[int]
     return chosen
 
 
-def _likely_value(table: Table, taken: list[int]) -> int | None:
+def _likely_value(table: FileTable, taken: list[int]) -> int | None:
     free = [place for place, name in enumerate(table.names) if name and place not in taken]
     for place in free:
         if VALUE_HEADER.search(table.names[place]) and not labels.could_be_labels(table, place):
@@ -126,7 +128,7 @@ def _likely_value(table: Table, taken: list[int]) -> int | None:
     return last if all(code != TEXT and not 1900 <= code <= 2100 for code in codes) else None
 
 
-def _row_columns(table: Table, form: Form, responses: list[int], others: list[int]) -> Choice:
+def _row_columns(table: FileTable, form: Form, responses: list[int], others: list[int]) -> Choice:
     if form == Form.CODES:
         unique = [x for x in others[: labels.EDGE] if labels.could_be_labels(table, x)]
         if unique:
@@ -148,7 +150,7 @@ def _row_columns(table: Table, form: Form, responses: list[int], others: list[in
     )
 
 
-def _check_without_values(table: Table, used: list[int], others: list[int]) -> None:
+def _check_without_values(table: FileTable, used: list[int], others: list[int]) -> None:
     record, options = table.record, table.record.options
     likely = _likely_value(table, used)
     name = None if likely not in others or likely is None else table.names[likely]
@@ -169,7 +171,9 @@ def _check_without_values(table: Table, used: list[int], others: list[int]) -> N
         )
 
 
-def _mention_fine_rows(table: Table, places: list[int], response: int, others: list[int]) -> None:
+def _mention_fine_rows(
+    table: FileTable, places: list[int], response: int, others: list[int]
+) -> None:
     rows = count_distinct(table, places)
     if count_distinct(table, [*places, response]) >= FEWEST_LINES * rows or rows < 10:
         return

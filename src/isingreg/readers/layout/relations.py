@@ -12,13 +12,13 @@ from isingreg.readers.hints import offer
 from isingreg.readers.layout.columns import listed_among
 from isingreg.readers.layout.labels import counts_rows, has_saved_index
 from isingreg.readers.layout.layout import Choice, Form, Layout
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import is_text, marks_of
 
 NO_NAMES = Choice([], "no column holds any")
 
 
-def names_in_relation(table: Table) -> list[pd.Index]:
+def names_in_relation(table: FileTable) -> list[pd.Index]:
     names = [
         text
         for place in range(min(2 + has_saved_index(table), len(table.names)))
@@ -29,7 +29,7 @@ def names_in_relation(table: Table) -> list[pd.Index]:
     return [pd.Index(names).unique()]
 
 
-def layout_of_relation(whole: Table, columns: str | None, responses: pd.Index) -> Layout:
+def layout_of_relation(whole: FileTable, columns: str | None, responses: pd.Index) -> Layout:
     """A matrix whose header names no responses has values without a header."""
     table = whole.without_ignored()
     if columns is not None:
@@ -58,12 +58,12 @@ def layout_of_relation(whole: Table, columns: str | None, responses: pd.Index) -
     return _matrix(table, responses)
 
 
-def _has_names(table: Table, place: int, responses: pd.Index) -> bool:
+def _has_names(table: FileTable, place: int, responses: pd.Index) -> bool:
     values = table.distinct(place)
     return is_text(values) and bool((find(responses, pd.Index(values)) >= 0).any())
 
 
-def _names_first(table: Table, responses: pd.Index) -> Table:
+def _names_first(table: FileTable, responses: pd.Index) -> FileTable:
     """Names that stand last, behind the numbers, are moved to the front."""
     width = len(table.names)
     if width < 3 or has_saved_index(table) or is_text(table.distinct(0)):
@@ -74,7 +74,7 @@ def _names_first(table: Table, responses: pd.Index) -> Table:
     return table.only(np.roll(np.arange(width), count))
 
 
-def _pairs(table: Table, responses: pd.Index) -> Layout:
+def _pairs(table: FileTable, responses: pd.Index) -> Layout:
     are_distances = table.record.role == "distance"
     if len(table.names) < 2 + are_distances:
         third = "and a distance" if are_distances else "and may add a weight"
@@ -91,13 +91,13 @@ def _pairs(table: Table, responses: pd.Index) -> Layout:
     return Layout.of(table, Form.PAIRS, "its lines hold two names", names, table.without([0, 1]))
 
 
-def _headless(table: Table, reason: str) -> Table:
+def _headless(table: FileTable, reason: str) -> FileTable:
     table.record.revise("header", "none", reason, flags(header=["LINE"]))
     return table.headless()
 
 
-def _matrix(table: Table, responses: pd.Index) -> Layout:
-    def layout(table: Table, names: Choice, values: Table) -> Layout:
+def _matrix(table: FileTable, responses: pd.Index) -> Layout:
+    def layout(table: FileTable, names: Choice, values: FileTable) -> Layout:
         return Layout.of(
             table, Form.MATRIX, "it has a row and a column per response", names, values
         )
@@ -128,7 +128,7 @@ def _matrix(table: Table, responses: pd.Index) -> Layout:
     return layout(table, names, replace(values, header=None) if is_unnamed else values)
 
 
-def _shape_refusal(values: Table) -> InputError:
+def _shape_refusal(values: FileTable) -> InputError:
     return InputError(
         f"The table has {len(values)} rows and {len(values.names)} columns. Give a square matrix"
         " with the responses' names in its header, or a list of pairs: two columns of names,"

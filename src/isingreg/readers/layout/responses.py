@@ -25,7 +25,7 @@ from isingreg.readers.layout.long import long_layout, long_readings
 from isingreg.readers.layout.subheaders import without_subheaders
 from isingreg.readers.layout.wide import Wishes, wide_layout
 from isingreg.readers.record import ASKED
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import is_text
 
 RESPONSE_WORDS = re.compile(r"species|taxon|item|question|product|diagnosis|variable")
@@ -44,7 +44,7 @@ class Claims(NamedTuple):
 
 
 def layout_of_responses(
-    table: Table, claims: Claims, known_names: KnownResponses, problems: Problems
+    table: FileTable, claims: Claims, known_names: KnownResponses, problems: Problems
 ) -> Layout:
     """Faults that leave the layout clear go to `problems`, so that the other files are checked."""
     options = table.record.options
@@ -77,7 +77,7 @@ def layout_of_responses(
     return wide_layout(table, whole, form, reason, wishes, known, problems)
 
 
-def _taken(whole: Table, claims: Claims, known_names: KnownResponses) -> set[int]:
+def _taken(whole: FileTable, claims: Claims, known_names: KnownResponses) -> set[int]:
     """The numbers of the columns that are no responses, since they serve something else."""
     taken = set()
     for place in whole.places_of(x.column for x in whole.record.options.conditions):
@@ -89,12 +89,12 @@ def _taken(whole: Table, claims: Claims, known_names: KnownResponses) -> set[int
     return taken
 
 
-def _holds_names(table: Table, place: int) -> bool:
+def _holds_names(table: FileTable, place: int) -> bool:
     return could_be_labels(table, place) and is_text(table.distinct(place))
 
 
 def _orientation(
-    table: Table, claims: Claims, known_names: KnownResponses
+    table: FileTable, claims: Claims, known_names: KnownResponses
 ) -> tuple[Form, str, Choice | None]:
     """The form, its reason, and the column of the responses' names if that settled it."""
     record, options = table.record, table.record.options
@@ -125,7 +125,7 @@ def _orientation(
     return Form.TURNED, reason, names
 
 
-def _refuse_baskets(table: Table, known_names: KnownResponses) -> None:
+def _refuse_baskets(table: FileTable, known_names: KnownResponses) -> None:
     """A spreadsheet fills baskets up to one length, so the first looks like a header."""
     options, start = table.record.options, table.only([0, 1]).rows(slice(SAMPLE))
     if not (options.row or options.yes) and len(list(known_names.columns_in(start))) == 2:
@@ -135,7 +135,7 @@ def _refuse_baskets(table: Table, known_names: KnownResponses) -> None:
         )
 
 
-def _long_refusal(table: Table, place: int, known_names: KnownResponses) -> InputError:
+def _long_refusal(table: FileTable, place: int, known_names: KnownResponses) -> InputError:
     cause = f"the column '{table.names[place]}' names the responses again and again."
     places = list(known_names.columns_in(table))
     if len(places) < 2 or np.mean(table.column(place) == table.column(places[1])) > 0.5:
@@ -153,7 +153,7 @@ def _long_refusal(table: Table, place: int, known_names: KnownResponses) -> Inpu
     )
 
 
-def _refuse_long_by_header(table: Table) -> None:
+def _refuse_long_by_header(table: FileTable) -> None:
     """No other file names the responses. Such a column would be refused in a wide table too."""
     asked = table.places_of(table.record.options.row)
     places = [x for x, name in enumerate(table.names[:EDGE]) if has_word(name, RESPONSE_WORDS)]

@@ -16,7 +16,7 @@ from isingreg.readers.layout.labels import SAMPLE, KnownResponses, counts_rows
 from isingreg.readers.layout.layout import Choice, Form, Layout, joined
 from isingreg.readers.layout.subheaders import without_subheaders
 from isingreg.readers.record import ASKED
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import is_text
 
 LABEL_HEADERS = {"", "id", "row", "index", "label"}
@@ -27,7 +27,11 @@ HOLDS_LABELS = "it holds the responses' row labels"
 
 
 def layout_of_rows(
-    whole: Table, columns: str | None, keys: pd.DataFrame | None, n: int, numbers: Collection[str]
+    whole: FileTable,
+    columns: str | None,
+    keys: pd.DataFrame | None,
+    n: int,
+    numbers: Collection[str],
 ) -> Layout:
     """`keys` label the responses' n rows. The columns named in `numbers` are no labels."""
     if len(whole) > n:
@@ -47,14 +51,14 @@ def layout_of_rows(
     return Layout.of(table, Form.ROWS, "that is the only one", choice, values, whole=whole)
 
 
-def fixed_by_conditions(table: Table) -> list[int]:
+def fixed_by_conditions(table: FileTable) -> list[int]:
     """The columns that are left with one value."""
     equal = [x.column for x in table.record.options.conditions if x.is_equal]
     times = Counter(table.places_of(equal).tolist())
     return [place for place, count in times.items() if place >= 0 and count == 1]
 
 
-def layout_of_all_rows(whole: Table, columns: str | None, keys: pd.DataFrame | None) -> Layout:
+def layout_of_all_rows(whole: FileTable, columns: str | None, keys: pd.DataFrame | None) -> Layout:
     if keys is None:
         raise InputError(
             f"The responses' rows have no labels to find here. Name them: {flags(row=['COLUMN'])}"
@@ -121,7 +125,7 @@ def _comparable(rows: pd.Index, own: pd.Index) -> bool:
     return bool((find(rows, own) >= 0).mean() > 0.5)
 
 
-def _named_labels(table: Table, keys: pd.DataFrame | None, spare: int) -> Choice | None:
+def _named_labels(table: FileTable, keys: pd.DataFrame | None, spare: int) -> Choice | None:
     """The columns that are named as the responses' labels are, or as asked, if `spare` are left."""
     own = [] if keys is None else [name for name in keys.columns if name]
     for names, reason in ((own, SAME_NAME), (table.record.options.row, ASKED)):
@@ -132,7 +136,7 @@ def _named_labels(table: Table, keys: pd.DataFrame | None, spare: int) -> Choice
 
 
 def _labels(
-    table: Table, rows: pd.Index | None, numbers: Collection[str], chosen: list[int]
+    table: FileTable, rows: pd.Index | None, numbers: Collection[str], chosen: list[int]
 ) -> Choice:
     sample = pd.Index([]) if rows is None else rows[:: 1 + len(rows) // SAMPLE].unique()
     are_real = rows is not None and not counts_rows(rows)

@@ -10,13 +10,13 @@ from isingreg.messages import counted, flags
 from isingreg.model.inputs.yes_no import TEXT, yes_no_code
 from isingreg.readers.layout.header import header_is_certain
 from isingreg.readers.layout.labels import KnownResponses
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 
 MOST_ROWS = 3
 SAMPLE_ROWS, SAMPLE_COLUMNS = 300, 300
 
 
-def without_subheaders(table: Table, known_names: KnownResponses) -> Table:
+def without_subheaders(table: FileTable, known_names: KnownResponses) -> FileTable:
     if header_is_certain(table):
         return table
     sample = table.rows(slice(SAMPLE_ROWS)).only(range(min(len(table.names), SAMPLE_COLUMNS)))

@@ -15,7 +15,7 @@ from isingreg.readers.layout import labels
 from isingreg.readers.layout.labels import TOTAL, KnownResponses
 from isingreg.readers.layout.layout import Choice, Form, Layout, joined, keys_of
 from isingreg.readers.record import ASKED
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import BLANK_CELL, TEXT_CELL, YES_NO_CELL, cell_types, plain_codes
 
 EDGE_COLUMNS = 30
@@ -37,8 +37,8 @@ class Kinds(NamedTuple):
 
 
 def wide_layout(
-    table: Table,
-    whole: Table,
+    table: FileTable,
+    whole: FileTable,
     form: Form,
     reason: str,
     wishes: Wishes,
@@ -82,7 +82,7 @@ def wide_layout(
 
 
 def _kinds(
-    table: Table, types: NDArray[np.int8], known_names: KnownResponses, chosen: set[int] | None
+    table: FileTable, types: NDArray[np.int8], known_names: KnownResponses, chosen: set[int] | None
 ) -> Kinds:
     named, highest = known_names.include(table.names), table.mapped(types).max(axis=0)
     if chosen is not None:
@@ -95,7 +95,7 @@ def _kinds(
     return Kinds(types, highest, max(YES_NO_CELL, np.sort(sample)[(len(sample) - 1) // 2]), named)
 
 
-def _foreign(table: Table, kinds: Kinds, chosen: set[int] | None) -> list[int]:
+def _foreign(table: FileTable, kinds: Kinds, chosen: set[int] | None) -> list[int]:
     """The columns that hold no answers."""
     if chosen is not None:
         return [x for x, number in enumerate(table.places) if number not in chosen]
@@ -118,7 +118,9 @@ def _is_total(name: str, cells: Codes, codes: Floats, known_names: KnownResponse
     return bool(((codes[cells] > 1) & (codes[cells] != TEXT)).any())
 
 
-def _without_total_column(table: Table, codes: Floats, known_names: KnownResponses) -> Table:
+def _without_total_column(
+    table: FileTable, codes: Floats, known_names: KnownResponses
+) -> FileTable:
     """A spreadsheet's sums would count as one more response that is always yes."""
     if not _is_total(table.names[-1], table.column(-1), codes, known_names):
         return table
@@ -126,7 +128,7 @@ def _without_total_column(table: Table, codes: Floats, known_names: KnownRespons
     return table.leaving([-1], "totals")
 
 
-def _without_total_line(table: Table, codes: Floats, known_names: KnownResponses) -> Table:
+def _without_total_line(table: FileTable, codes: Floats, known_names: KnownResponses) -> FileTable:
     last = table.codes[-1, table.places]
     is_named_so = any(_is_total(label, last, codes, known_names) for label in table.texts[last[:2]])
     if len(table) < 2 or not (is_named_so or _ends_in_sums(table, codes)):
@@ -135,7 +137,7 @@ def _without_total_line(table: Table, codes: Floats, known_names: KnownResponses
     return table.leaving_lines(table.lines == table.lines[-1], "totals")
 
 
-def _ends_in_sums(table: Table, codes: Floats) -> bool:
+def _ends_in_sums(table: FileTable, codes: Floats) -> bool:
     amounts = (codes[table.column(place)] for place in range(min(EDGE_COLUMNS, len(table.names))))
     are_sums = [
         np.isclose(np.nansum(column[:-1]), column[-1])
@@ -145,7 +147,7 @@ def _ends_in_sums(table: Table, codes: Floats) -> bool:
     return len(table) > 4 and sum(are_sums) > max(2, 0.8 * len(are_sums))
 
 
-def _labels(table: Table, kinds: Kinds, foreign: list[int], are_listed: bool) -> Choice:
+def _labels(table: FileTable, kinds: Kinds, foreign: list[int], are_listed: bool) -> Choice:
     """A column that another file names is a response, whatever it holds."""
     asked = table.places_of(table.record.options.row)
     if (asked >= 0).any():
@@ -165,7 +167,7 @@ def _labels(table: Table, kinds: Kinds, foreign: list[int], are_listed: bool) ->
 
 
 def _refuse_foreign(
-    table: Table, foreign: list[int], choice: Choice, kinds: Kinds, problems: Problems
+    table: FileTable, foreign: list[int], choice: Choice, kinds: Kinds, problems: Problems
 ) -> tuple[Choice, list[int]]:
     """Gives the labels and the foreign columns that the suggested flags would leave."""
     rows = joined(keys_of(table.only(choice.places))) if choice.places else None

@@ -18,7 +18,7 @@ from isingreg.readers.layout.layout import joined
 from isingreg.readers.record import ASKED
 from isingreg.readers.roles.codings import require_yes_no, text_refusal
 from isingreg.readers.roles.numbers import values_of
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import marks_of, number_of
 
 MISSING = -1
@@ -42,7 +42,7 @@ class Answers:
         cells, wanted = self.cells[kept], self.wanted[kept]
         return replace(self, cells=cells, keys=keys, wanted=wanted, line_rows=line_rows)
 
-    def with_empty_rows(self, table: Table, empty_lines: Ints) -> "Answers":
+    def with_empty_rows(self, table: FileTable, empty_lines: Ints) -> "Answers":
         """Where rows have no labels and only yeses are written, a row of noes is an empty line."""
         inner = empty_lines[empty_lines < table.lines[-1]]
         at_end = len(empty_lines) - len(inner)
@@ -87,7 +87,7 @@ class Meanings(NamedTuple):
         return np.where(np.isnan(amounts), MISSING, amounts > self.threshold).astype(np.int8)
 
 
-def meanings_of(table: Table, codes: Floats, tally: Ints, labels: pd.Index | None) -> Meanings:
+def meanings_of(table: FileTable, codes: Floats, tally: Ints, labels: pd.Index | None) -> Meanings:
     """`table` has only the columns of values, and `tally` counts their cells by code."""
     options, used = table.record.options, tally > 0
     codes = np.where(used, codes, np.nan)
@@ -127,7 +127,7 @@ def meanings_of(table: Table, codes: Floats, tally: Ints, labels: pd.Index | Non
     return Meanings(amounts, options.present_above or 0, is_stated_no)
 
 
-def _chosen_as_yes(table: Table, codes: Floats, used: Bools) -> Bools:
+def _chosen_as_yes(table: FileTable, codes: Floats, used: Bools) -> Bools:
     is_yes, chosen = np.zeros_like(used), list(table.record.options.yes)
     spellings = np.array([loosely(text) for text in table.texts[used]] if chosen else [], object)
     absent = []
@@ -148,7 +148,7 @@ def _chosen_as_yes(table: Table, codes: Floats, used: Bools) -> Bools:
     return is_yes
 
 
-def _mention_noes(table: Table, is_no: Bools, tally: Ints) -> None:
+def _mention_noes(table: FileTable, is_no: Bools, tally: Ints) -> None:
     values = table.texts[is_no][np.argsort(-tally[is_no], kind="stable")]
     table.record.decide("no", listed(values) or "none", "not named as yes", flags(na=["VALUE"]))
     if len({loosely(value) for value in values}) > 1:
@@ -158,7 +158,7 @@ def _mention_noes(table: Table, is_no: Bools, tally: Ints) -> None:
         )
 
 
-def _counts(table: Table, codes: Floats) -> tuple[Floats, Bools]:
+def _counts(table: FileTable, codes: Floats) -> tuple[Floats, Bools]:
     """The codes with numbers as the file writes them, and which of the others are yes or no."""
     threshold = table.record.options.present_above or 0
     known = np.flatnonzero(~np.isnan(codes)).tolist()
@@ -180,7 +180,7 @@ def _counts(table: Table, codes: Floats) -> tuple[Floats, Bools]:
     return codes, is_word
 
 
-def _first_of_each(table: Table, codes: list[int]) -> pd.Series:
+def _first_of_each(table: FileTable, codes: list[int]) -> pd.Series:
     """These codes' texts, each at a line where it stands."""
     lines = np.zeros(len(table.texts), np.int64)
     for place in range(len(table.names)):

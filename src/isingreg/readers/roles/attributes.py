@@ -24,17 +24,17 @@ from isingreg.readers.roles.columns import (
 from isingreg.readers.roles.conditions import matching_lines
 from isingreg.readers.roles.numbers import with_numbers
 from isingreg.readers.roles.unmatched import matched
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 
 
 class AttributeLines(NamedTuple):
     """Lines of text, each about one response."""
 
-    table: Table
+    table: FileTable
     owners: pd.Index  # each line's response
     must_agree: bool  # else a response's several texts are tags
 
-    def of(self, responses: pd.Index) -> tuple[Table, Ints]:
+    def of(self, responses: pd.Index) -> tuple[FileTable, Ints]:
         """Their lines, and for each the place of its response."""
         places = responses.get_indexer(self.owners)
         return self.table.rows(np.flatnonzero(places >= 0)), places[places >= 0]
@@ -51,7 +51,7 @@ def attribute_lines(layout: Layout, responses: pd.Index) -> AttributeLines:
     return AttributeLines(table, responses[owners[owners >= 0]], must_agree=False)
 
 
-def lines_beside(table: Table, answers: Answers) -> AttributeLines:
+def lines_beside(table: FileTable, answers: Answers) -> AttributeLines:
     """From the responses' own table."""
     lines = np.flatnonzero(answers.line_responses >= 0)
     owners = answers.names[answers.line_responses[lines]]
@@ -82,7 +82,7 @@ def attributes_of(
 
 
 def _merged(
-    table: Table, column: pd.Series, owners: Ints, responses: pd.Index, kind: str | None
+    table: FileTable, column: pd.Series, owners: Ints, responses: pd.Index, kind: str | None
 ) -> pd.Series:
     """Lines that agree count once, and a response's several texts become its tags."""
     stated = stated_values(column, owners)

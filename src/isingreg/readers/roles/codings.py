@@ -9,7 +9,7 @@ from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.yes_no import TEXT, not_yes_no
 from isingreg.readers.formats.grid import EMPTY
 from isingreg.readers.hints import offer
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import marks_of
 
 MOST_CODES = 6  # more distinct values than this are a scale
@@ -18,7 +18,9 @@ COVER_SIGNS = {"r", "+"}  # the lowest steps of the Braun-Blanquet scale
 MISSING_NUMBERS = (9, 99, 999, 9999, -9, -99, -999, -9999)
 
 
-def text_refusal(table: Table, codes: Floats, tally: Ints, labels: pd.Index | None) -> InputError:
+def text_refusal(
+    table: FileTable, codes: Floats, tally: Ints, labels: pd.Index | None
+) -> InputError:
     is_text = codes == TEXT
     texts = list(table.texts[is_text][np.argsort(-tally[is_text], kind="stable")])
     has_counts = (not_yes_no(codes) & ~is_text).any() or any(map(marks_of, texts))
@@ -40,7 +42,7 @@ def text_refusal(table: Table, codes: Floats, tally: Ints, labels: pd.Index | No
     return table.record.refusal(f"The {table.first_cell(is_text, labels)}, {cause}", fix)
 
 
-def require_yes_no(table: Table, codes: Floats, tally: Ints, labels: pd.Index | None) -> None:
+def require_yes_no(table: FileTable, codes: Floats, tally: Ints, labels: pd.Index | None) -> None:
     if (is_other := not_yes_no(codes)).any():
         others, cause = set(codes[is_other]), "but responses must be yes/no."
         missing = [int(x) for x in sorted(others & set(MISSING_NUMBERS))]
@@ -62,7 +64,7 @@ def require_yes_no(table: Table, codes: Floats, tally: Ints, labels: pd.Index | 
         )
 
 
-def _blank(table: Table, codes: Floats, tally: Ints) -> str | None:
+def _blank(table: FileTable, codes: Floats, tally: Ints) -> str | None:
     """Empty cells are the noes, in a table that has no others."""
     is_needed = tally[EMPTY] and not (codes == 0).any() and table.record.options.blank is None
     return "no" if is_needed else None

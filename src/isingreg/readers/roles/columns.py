@@ -9,7 +9,7 @@ from isingreg.messages import counted, flags, listed
 from isingreg.model.arrays import Ints
 from isingreg.readers.hints import offer
 from isingreg.readers.record import Record
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 
 MISSING_WORDS = ["NA", "N/A", "NaN", "#N/A", "n/a", "NULL", "?"]
 
@@ -36,7 +36,7 @@ def by_owner(stated: pd.Series, owners: Ints) -> pd.Series:
 
 
 def one_each(
-    table: Table, values: pd.DataFrame, owners: Ints, labels: pd.Index, noun: str
+    table: FileTable, values: pd.DataFrame, owners: Ints, labels: pd.Index, noun: str
 ) -> pd.DataFrame:
     """A line for each owner, in their order. Its lines must agree, where they are not blank."""
     firsts = np.unique(owners, return_index=True)[1]
@@ -68,7 +68,7 @@ def side_by_side(parts: Iterable[tuple[Record, pd.DataFrame]], index: pd.Index) 
     return pd.DataFrame(columns) if columns else pd.DataFrame(index=index)
 
 
-def mention_na_levels(table: Table, typed: pd.DataFrame) -> None:
+def mention_na_levels(table: FileTable, typed: pd.DataFrame) -> None:
     for name, column in typed.select_dtypes(exclude="number").items():
         if len(words := column[column.isin(MISSING_WORDS)]):
             table.record.notice(

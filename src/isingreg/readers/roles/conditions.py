@@ -10,12 +10,12 @@ from isingreg.model.arrays import Bools, Ints
 from isingreg.model.inputs.labels import find
 from isingreg.readers.layout.layout import Layout
 from isingreg.readers.record import ASKED, spelling
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 
 UNMET = "that do not meet a condition"
 
 
-def matching_lines(table: Table) -> Bools:
+def matching_lines(table: FileTable) -> Bools:
     """By the conditions on the columns that this table has."""
     matches = np.ones(len(table), dtype=bool)
     for _, meets in _by_column(table):
@@ -30,7 +30,7 @@ def matching_lines(table: Table) -> Bools:
     return matches
 
 
-def rows_that_stay(table: Table, rows: Ints, matches: Bools) -> Bools:
+def rows_that_stay(table: FileTable, rows: Ints, matches: Bools) -> Bools:
     """A column that is the same throughout each row drops rows, and any other only lines."""
     _, firsts = np.unique(rows, return_index=True)
     stays = np.ones(len(firsts), dtype=bool)
@@ -55,7 +55,7 @@ def responses_that_stay(attributes: Layout, responses: pd.Index) -> Bools:
     return np.append(np.bincount(lines, matches) > 0, True)[find(responses, pd.Index(names))]
 
 
-def _by_column(table: Table) -> Iterator[tuple[int, Bools]]:
+def _by_column(table: FileTable) -> Iterator[tuple[int, Bools]]:
     """Values of one column are alternatives."""
     conditions = table.record.options.conditions
     places = table.places_of(condition.column for condition in conditions).tolist()

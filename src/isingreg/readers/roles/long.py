@@ -11,10 +11,10 @@ from isingreg.model.inputs.yes_no import BLANK
 from isingreg.readers.hints import offer
 from isingreg.readers.layout.labels import KnownResponses
 from isingreg.readers.layout.layout import Form, Layout, joined, keys_of
-from isingreg.readers.record import ASKED
+from isingreg.readers.record import ASKED, Record
 from isingreg.readers.roles.answers import MISSING, Answers, Meanings, meanings_of
 from isingreg.readers.roles.conditions import rows_that_stay
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import plain_codes
 
 
@@ -25,6 +25,9 @@ def from_long(
     record, lines = layout.record, np.flatnonzero(matches)
     rows, keys = _rows(layout.labels)
     wanted = rows_that_stay(layout.whole, rows, matches)
+    if keys is not None:
+        firsts = layout.whole.lines[np.unique(rows, return_index=True)[1]]
+        _check_labels(keys[wanted], firsts[wanted], record)
     responses, names = _responses(layout.responses.rows(lines), known_names)
     if not len(names):
         raise InputError(
@@ -52,7 +55,7 @@ def from_long(
     return answers
 
 
-def _empty_baskets(table: Table) -> Ints:
+def _empty_baskets(table: FileTable) -> Ints:
     """Unless empty lines only space the others out, or a cell runs over several."""
     between = np.setdiff1d(np.arange(table.lines[0], table.lines[-1]), table.lines)
     is_spaced = len(table) > 1 and (np.diff(table.lines) > 1).all()
@@ -61,32 +64,33 @@ def _empty_baskets(table: Table) -> Ints:
     return np.union1d(between, table.gaps)
 
 
-def _rows(table: Table) -> tuple[Ints, pd.DataFrame | None]:
+def _rows(table: FileTable) -> tuple[Ints, pd.DataFrame | None]:
     """Each line's row, numbered in order of appearance, and the rows' labels."""
     if not table.names:
         return np.arange(len(table)), None
     rows = table.groups()
-    firsts = table.rows(np.unique(rows, return_index=True)[1])
-    keys = keys_of(firsts)
+    return rows, keys_of(table.rows(np.unique(rows, return_index=True)[1]))
+
+
+def _check_labels(keys: pd.DataFrame, lines: Ints, record: Record) -> None:
     if (blank := (keys == "").all(axis=1)).any():
         raise InputError(
-            f"Row {firsts.lines[np.argmax(blank)]} has nothing under {listed(keys.columns)}. Fill"
+            f"Row {lines[np.argmax(blank)]} has nothing under {listed(keys.columns)}. Fill"
             " in the label on every line."
         )
     labels = joined(keys)
     if (alike := pd.Index([loosely(x) for x in labels.tolist()]).duplicated(keep=False)).any():
-        table.record.notice(
+        record.notice(
             f"{listed(labels[alike])} differ only in case or spaces, but were read as different"
             " rows."
         )
     if unknown := [x for x in pd.unique(keys.to_numpy().ravel()) if x in ("", "NA", "N/A", "?")]:
-        table.record.notice(
+        record.notice(
             f"the label {listed(unknown)} was read as any other, so its lines share a row."
         )
-    return rows, keys
 
 
-def _responses(table: Table, known_names: KnownResponses) -> tuple[Ints, pd.Index]:
+def _responses(table: FileTable, known_names: KnownResponses) -> tuple[Ints, pd.Index]:
     """Each cell's response, or -1 where it names none, and their names."""
     cells, codes = pd.factorize(table.codes[:, table.places].ravel())
     texts = pd.Index(table.texts[codes])
@@ -111,7 +115,7 @@ def _responses(table: Table, known_names: KnownResponses) -> tuple[Ints, pd.Inde
     return by_cell, texts[is_first]
 
 
-def _listed_answers(values: Table, pairs: Ints, n_pairs: int) -> tuple[Ints, np.ndarray]:
+def _listed_answers(values: FileTable, pairs: Ints, n_pairs: int) -> tuple[Ints, np.ndarray]:
     record, tally = values.record, values.tally()
     meanings = meanings_of(values, plain_codes(values, tally > 0), tally, None)
     numbers, distinct = pd.factorize(pairs)
@@ -146,7 +150,7 @@ def _listed_answers(values: Table, pairs: Ints, n_pairs: int) -> tuple[Ints, np.
     return distinct, answers
 
 
-def _sums(values: Table, meanings: Meanings, pairs: Ints) -> Floats:
+def _sums(values: FileTable, meanings: Meanings, pairs: Ints) -> Floats:
     """Each pair's amount. A sum that a missing count could lift over the threshold is missing."""
     amounts = meanings.amounts[values.column(0)]
 

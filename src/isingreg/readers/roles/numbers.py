@@ -11,7 +11,7 @@ from isingreg.model.choices import NUMBER_KINDS
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.yes_no import BLANK
 from isingreg.readers.record import ASKED
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import CODE, marks_of, number_of
 
 WITH_UNIT = re.compile(r"([-+\N{MINUS SIGN}]?[\d.,\s]*\d)\s*([^\d\s.,].*)")
@@ -21,7 +21,7 @@ UNIT = re.compile(
 )
 
 
-def blanked(table: Table, cells: pd.Series) -> pd.Series:
+def blanked(table: FileTable, cells: pd.Series) -> pd.Series:
     """With the user's codes for missing as empty cells."""
     codes = table.record.missing_among(cells.unique())
     if not codes:
@@ -30,7 +30,7 @@ def blanked(table: Table, cells: pd.Series) -> pd.Series:
     return cells.mask(cells.isin(codes), "")
 
 
-def with_numbers(table: Table, cells: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
+def with_numbers(table: FileTable, cells: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
     """Turn the columns that hold only numbers and blanks into floats. Others stay text."""
     columns = {name: blanked(table, column) for name, column in cells.items()}
     numerals = {name: _numerals(table, x, kinds.get(name)) for name, x in columns.items()}
@@ -46,7 +46,7 @@ def with_numbers(table: Table, cells: pd.DataFrame, kinds: Mapping[str, str]) ->
     return pd.DataFrame(columns, cells.index)
 
 
-def _numerals(table: Table, column: pd.Series, kind: str | None) -> dict[str, str] | None:
+def _numerals(table: FileTable, column: pd.Series, kind: str | None) -> dict[str, str] | None:
     """Each cell that is not blank, and the number in it. None for a column of text."""
     if kind not in (None, "tag", *NUMBER_KINDS):
         return None
@@ -72,7 +72,11 @@ def _numerals(table: Table, column: pd.Series, kind: str | None) -> dict[str, st
 
 
 def values_of(
-    table: Table, column: pd.Series, numerals: list[str], marks: list[str], proven: Iterable[str]
+    table: FileTable,
+    column: pd.Series,
+    numerals: list[str],
+    marks: list[str],
+    proven: Iterable[str],
 ) -> list[float]:
     """`proven` holds the marks that the file's other columns leave no doubt about."""
     own = set(marks) - {".,"}
@@ -89,7 +93,7 @@ def values_of(
     return [number_of(cell, mark if mark in fit else fit) for cell, fit in pairs]
 
 
-def _decide(table: Table, column: pd.Series, doubtful: str | None, proven: set[str]) -> str:
+def _decide(table: FileTable, column: pd.Series, doubtful: str | None, proven: set[str]) -> str:
     """For a column such as 950 and 1,234, which reads both ways."""
     if doubtful is None or (
         table.cells.delimiter != ";" and "," not in doubtful and proven != {","}

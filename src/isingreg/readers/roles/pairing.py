@@ -1,6 +1,7 @@
 """Which line of another table belongs to each row of the responses."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from isingreg.readers.layout.rows import are_saved_numbers, shared_labels
 from isingreg.readers.roles.answers import Answers
 from isingreg.readers.roles.conditions import UNMET, matching_lines
 from isingreg.readers.roles.unmatched import matched
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 
 
 def paired_lines(layout: Layout, answers: Answers, of_responses: Layout) -> tuple[Ints, Bools]:
@@ -94,7 +95,7 @@ def _by_order(layout: Layout, answers: Answers, of_responses: Layout) -> Ints:
     return np.arange(n)
 
 
-def _mention_gaps(table: Table, responses: Table) -> None:
+def _mention_gaps(table: FileTable, responses: FileTable) -> None:
     """If an empty line stands for a row, leaving it out shifts all that follow."""
     own, theirs = (np.searchsorted(x.gaps, x.lines) for x in (table, responses))
     if len(shifted := np.flatnonzero(own - own[0] != theirs - theirs[0])):
@@ -108,7 +109,7 @@ def _mention_gaps(table: Table, responses: Table) -> None:
         )
 
 
-def with_all_rows(answers: Answers, layout: Layout) -> Answers:
+def with_all_rows(answers: Answers, layout: Layout, of_responses: Layout) -> Answers:
     """In that table's order. A row without a record is all no."""
     assert answers.keys is not None
     record, groups = layout.record, layout.labels.groups()
@@ -128,6 +129,7 @@ def with_all_rows(answers: Answers, layout: Layout) -> Answers:
     if len(absent := rows[answers.wanted & (places < 0)]):
         record.notice(f"left out {counted(len(absent), 'row')} that it lacks: {listed(absent)}.")
     record.decide("added", counted(int(wanted.sum()), "row"), "they have no record, and are all no")
+    _mention_unjudged(everyone[wanted], layout, of_responses)
 
     is_placed, (n, p) = places >= 0, (len(keys), len(answers.names))
     require_memory(2 * n * p, f"A table of {n:,} rows and {p:,} responses")
@@ -137,3 +139,15 @@ def with_all_rows(answers: Answers, layout: Layout) -> Answers:
     keys.iloc[places[is_placed]] = answers.keys[is_placed].to_numpy()  # in the responses' spelling
     line_rows = np.append(places, -1)[answers.line_rows]
     return replace(answers, cells=cells, keys=keys, wanted=wanted, line_rows=line_rows)
+
+
+def _mention_unjudged(added: pd.Index, layout: Layout, of_responses: Layout) -> None:
+    """A condition that dropped rows of the responses says nothing of those without a record."""
+    asked = list(dict.fromkeys(x.column for x in layout.record.options.conditions))
+    is_theirs = (of_responses.whole.places_of(asked) >= 0) & (layout.whole.places_of(asked) < 0)
+    names = list(compress(asked, is_theirs))
+    if len(added) and names:
+        layout.record.notice(
+            f"it lacks {listed(names)}, so no condition on that could drop its"
+            f" {counted(len(added), 'row')} without a record: {listed(added)}."
+        )

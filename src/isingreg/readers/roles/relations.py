@@ -14,7 +14,7 @@ from isingreg.readers.hints import offer
 from isingreg.readers.layout.layout import Form, Layout
 from isingreg.readers.roles.numbers import blanked, values_of
 from isingreg.readers.roles.unmatched import checked
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import marks_of
 
 
@@ -110,7 +110,7 @@ def _mirrored(matrix: Floats, names: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(with_blanks_mirrored(matrix), names, names, copy=False)
 
 
-def _numbers(table: Table) -> Floats:
+def _numbers(table: FileTable) -> Floats:
     """Read as one column, since all the entries share one way of writing numbers."""
     shape = len(table), len(table.names)
     places, codes = pd.factorize(table.codes[:, table.places].ravel())

@@ -26,11 +26,11 @@ from isingreg.readers.record import ASKED
 from isingreg.readers.roles.answers import Answers
 from isingreg.readers.roles.columns import mention_na_levels, one_each
 from isingreg.readers.roles.numbers import with_numbers
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 
 
 class RowValues(NamedTuple):
-    table: Table
+    table: FileTable
     values: pd.DataFrame  # indexed by line
     covers: Bools  # the responses' rows that these belong to
 
@@ -45,13 +45,13 @@ class RowValues(NamedTuple):
         return _covariates(table, values, kinds)
 
 
-def values_at(table: Table, places: Ints, kinds: Mapping[str, str]) -> RowValues:
+def values_at(table: FileTable, places: Ints, kinds: Mapping[str, str]) -> RowValues:
     """From a table of its own. `places` holds each row's line there, or -1."""
     covers = places >= 0
     return _complete(table, _typed(table.rows(places[covers]), kinds), covers)
 
 
-def values_beside(table: Table, answers: Answers, kinds: Mapping[str, str]) -> RowValues:
+def values_beside(table: FileTable, answers: Answers, kinds: Mapping[str, str]) -> RowValues:
     """From the responses' own table, where a row may have several lines."""
     lines = np.flatnonzero(np.append(answers.wanted, False)[answers.line_rows])
     rows = answers.line_rows[lines]
@@ -66,12 +66,12 @@ def values_beside(table: Table, answers: Answers, kinds: Mapping[str, str]) -> R
     return _complete(table, values, covers)
 
 
-def _typed(table: Table, kinds: Mapping[str, str]) -> pd.DataFrame:
+def _typed(table: FileTable, kinds: Mapping[str, str]) -> pd.DataFrame:
     kind = {"groups": "category", "weights": "number"}.get(table.record.role)
     return with_numbers(table, table.frame(), dict.fromkeys(table.names, kind) if kind else kinds)
 
 
-def _complete(table: Table, values: pd.DataFrame, covers: Bools) -> RowValues:
+def _complete(table: FileTable, values: pd.DataFrame, covers: Bools) -> RowValues:
     blank = values.isna() | (values == "")
     if table.record.role == "weights":  # where a blank is refused
         return RowValues(table, values.mask(blank), covers)
@@ -83,12 +83,12 @@ def _complete(table: Table, values: pd.DataFrame, covers: Bools) -> RowValues:
     return RowValues(table, values[complete], covers)
 
 
-def _require_dropping(table: Table, cause: str) -> None:
+def _require_dropping(table: FileTable, cause: str) -> None:
     if table.record.options.unmatched != "drop":
         raise table.record.refusal(cause, offer("If such rows can be left out", unmatched="drop"))
 
 
-def _covariates(table: Table, values: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
+def _covariates(table: FileTable, values: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
     checked, problems = {}, Problems()
     for name, column in values.items():
         with problems.caught(), about(f"Column '{name}'"):
@@ -98,7 +98,7 @@ def _covariates(table: Table, values: pd.DataFrame, kinds: Mapping[str, str]) ->
     return pd.DataFrame(checked)
 
 
-def _groups(table: Table, values: pd.DataFrame) -> pd.DataFrame:
+def _groups(table: FileTable, values: pd.DataFrame) -> pd.DataFrame:
     groups = _one_spelling(table, values.iloc[:, 0])
     count = groups.nunique()
     table.record.decide("groups", f"{count:,} in '{groups.name}'", "it is the only column left")
@@ -113,7 +113,7 @@ def _groups(table: Table, values: pd.DataFrame) -> pd.DataFrame:
     return groups.to_frame()
 
 
-def _covariate(table: Table, column: pd.Series, chosen: str | None) -> pd.Series:
+def _covariate(table: FileTable, column: pd.Series, chosen: str | None) -> pd.Series:
     name, is_numeric = column.name, column.dtype == np.float64
     kind = chosen or ("number" if is_numeric else "category")
     one_of(kind, "Its kind", (*NUMBER_KINDS, "category"))
@@ -152,7 +152,7 @@ def _numbers_the_rows(column: pd.Series) -> bool:
     )
 
 
-def _one_spelling(table: Table, column: pd.Series) -> pd.Series:
+def _one_spelling(table: FileTable, column: pd.Series) -> pd.Series:
     """Levels that differ only in case or spaces take the first one's spelling."""
     if not (earlier := first_spellings(column.unique())):
         return column

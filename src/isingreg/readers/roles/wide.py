@@ -12,7 +12,7 @@ from isingreg.readers.formats.grid import EMPTY
 from isingreg.readers.hints import offer
 from isingreg.readers.layout.layout import Form, Layout, joined
 from isingreg.readers.roles.answers import MISSING, Answers, meanings_of
-from isingreg.readers.table import Table
+from isingreg.readers.table import FileTable
 from isingreg.readers.values import plain_codes
 
 
@@ -31,9 +31,12 @@ def from_wide(layout: Layout, matches: Bools, problems: Problems) -> Answers:
         return answers.with_empty_rows(table, table.gaps) if has_gaps else answers
 
     if labels is None:
+        other_way = (
+            f", or remove: {flags(transpose=True)}" if table.record.options.transpose else "."
+        )
         raise InputError(
-            "With a row per response, a column must name them. Add one, or remove:"
-            f" {flags(transpose=True)}"
+            f"The table has a row per response ({layout.form_reason}), so a column must name them."
+            f" Add one{other_way}"
         )
     refuse_repeats(labels[chosen], "The response name")
     keys, everyone = pd.DataFrame({"": names}, dtype=object), np.ones(len(names), dtype=bool)
@@ -43,7 +46,7 @@ def from_wide(layout: Layout, matches: Bools, problems: Problems) -> Answers:
     return turned.of_responses(matches)
 
 
-def _cells(table: Table, labels: pd.Index | None) -> NDArray[np.int8]:
+def _cells(table: FileTable, labels: pd.Index | None) -> NDArray[np.int8]:
     options, tally = table.record.options, table.tally()
     codes = plain_codes(table, tally > 0)
     if not options.yes and (ticks := _ticks(table, codes, tally)):
@@ -68,7 +71,7 @@ def _cells(table: Table, labels: pd.Index | None) -> NDArray[np.int8]:
     return table.mapped(answers)
 
 
-def _ticks(table: Table, codes: Floats, tally: Ints) -> list[int]:
+def _ticks(table: FileTable, codes: Floats, tally: Ints) -> list[int]:
     """The codes of a survey's checkboxes, which hold their option's name where they are ticked."""
     texts = np.flatnonzero((tally > 0) & (codes == TEXT)).tolist()
     if not 0 < len(texts) <= len(table.names):
