@@ -20,6 +20,10 @@ CACHE_LINE = 64
 BLOCK_ENTRIES = 2**19  # of an array that is worked on at once, so that it stays in cache
 FEWEST_IN_BLOCK = 64  # patterns; with fewer, a product with a matrix would wait for memory
 
+# Once glibc has freed an array this large, it keeps smaller ones for reuse. Until then it hands
+# each block's arrays back to the system, and fetching them again takes up to a third of a pass.
+np.empty(7 * BLOCK_ENTRIES)
+
 Which: TypeAlias = slice | Ints  # some of the patterns
 
 
