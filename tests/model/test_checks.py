@@ -7,6 +7,7 @@ from sklearn.model_selection import KFold
 from isingreg import IsingSimilarityRegression, sample
 
 
+@pytest.mark.usefixtures("one_solver")
 def test_the_bootstrap_agrees_with_the_sandwich_and_keeps_the_real_terms():
     responses, matrices = make_problem(n=500)
     model = IsingSimilarityRegression(matrices).fit(responses)

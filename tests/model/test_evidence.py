@@ -57,6 +57,7 @@ def test_threads_change_no_bit():
     assert_array_equal(*(evidence(matrices, responses, n_jobs=count) for count in (1, 2)))
 
 
+@pytest.mark.usefixtures("one_solver")
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=12))
 def test_holm_equals_statsmodels(p_values):
     assert_allclose(holm(np.array(p_values)), multipletests(p_values, method="holm")[1])
@@ -122,6 +123,7 @@ def test_tiny_data_never_crash_it_or_give_a_tight_interval_far_out():
         assert not (table["estimate"].abs() > 30 * table["std_error"]).any()
 
 
+@pytest.mark.usefixtures("one_solver")
 def test_a_constant_pull_does_not_pass_for_a_random_attribute():
     rng = np.random.default_rng(0)
     pull = 0.08 * (1 - np.eye(30))

@@ -20,6 +20,8 @@ from isingreg import (
     similarity_matrices,
 )
 
+pytestmark = pytest.mark.usefixtures("one_solver")
+
 Y, W = labeled(*make_problem(p=6, n_terms=2))
 Y.index = pd.Index([f"r{i}" for i in range(len(Y))], name="plot")
 RNG = np.random.default_rng(0)

@@ -11,6 +11,8 @@ from isingreg import InputError, IsingWarning, similarity_matrices
 from isingreg.messages import collect_notices
 from isingreg.model.inputs.lineages import are_totals, cut_at_rank, last_known_rank
 
+pytestmark = pytest.mark.usefixtures("one_solver")
+
 
 def terms(values, kind=None):
     """Each term's pairs in the order ab, ac, ad, bc, bd, cd, its kind, and all notices."""

@@ -7,6 +7,8 @@ from scipy.stats import chisquare
 
 from isingreg import InputError, IsingSimilarityRegression, IsingWarning, sample
 
+pytestmark = pytest.mark.usefixtures("one_solver")
+
 
 def assert_follows(outcomes, probabilities):
     counts = np.bincount(outcomes, minlength=len(probabilities))

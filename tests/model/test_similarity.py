@@ -14,6 +14,8 @@ from isingreg import (
     similarity_matrices,
 )
 
+pytestmark = pytest.mark.usefixtures("one_solver")
+
 
 def upper(values, **options):
     """Pairs ab, ac, ad, bc, bd, cd, and the kind."""

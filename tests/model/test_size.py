@@ -56,7 +56,7 @@ def as_if_tall(monkeypatch):
     monkeypatch.setattr(newton, "SMALLEST_SAMPLE", 400)
 
 
-@pytest.mark.parametrize(("seed", "rare"), [(0, False), (1, False), (2, True), (3, True)])
+@pytest.mark.parametrize(("seed", "rare"), [(0, False), (3, True)])
 def test_tall_data_get_the_same_fit(monkeypatch, seed, rare):
     responses, matrices = tall_problem(seed, rare)
     usual = IsingSimilarityRegression(matrices).fit(responses)

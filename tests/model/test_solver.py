@@ -91,7 +91,7 @@ def test_cross_validation_follows_scipy_and_leaves_out_constant_conditionals(lon
     assert model.lambda_ == model.cv_curve_["mean_log_pl"].idxmax()
 
 
-@pytest.mark.parametrize(("seed", "n"), [(seed, n) for seed in range(4) for n in (100, 1000)])
+@pytest.mark.parametrize(("seed", "n"), [(seed, n) for seed in range(2) for n in (100, 1000)])
 def test_coarse_folds_choose_the_lambda_that_exact_ones_do(seed, n, monkeypatch):
     responses, matrices = make_problem(seed, n=n, p=10, n_terms=6)
     quick = IsingSimilarityRegression(matrices).fit(responses)

@@ -4,6 +4,8 @@ from scipy import stats
 
 from isingreg.model.inference.student import critical_value, two_sided_p
 
+pytestmark = pytest.mark.usefixtures("one_solver")
+
 ALL_DEGREES = range(1, 200)  # there are at most 200 blocks
 
 

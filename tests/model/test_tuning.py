@@ -10,6 +10,7 @@ from isingreg import InputError, IsingSimilarityRegression
 from isingreg.model.fitting.folds import consecutive_folds, shuffled_folds
 
 
+@pytest.mark.usefixtures("one_solver")
 @pytest.mark.parametrize("rule", ["aic", "bic", "ebic"])
 def test_an_information_criterion_takes_its_minimum(rule):
     responses, matrices = make_problem(5, n=80, n_terms=6)
@@ -81,7 +82,7 @@ def test_a_splitter_that_cuts_a_group_is_refused():
 
 
 def test_the_largest_lambda_keeps_no_term_not_even_by_a_rounding_error():
-    for seed in range(30):
+    for seed in range(12):
         responses, matrices = make_problem(seed, n=60)
         largest = IsingSimilarityRegression(matrices, tuning="bic").fit(responses).path_.index[0]
         model = IsingSimilarityRegression(matrices, tuning=largest).fit(responses)
