@@ -57,19 +57,19 @@ def analyze(
     return result
 
 
-def result_of(result: Regression, options: FitOptions) -> FitResult:
+def result_of(result: Regression, options: FitOptions, ancestry: Any = None) -> FitResult:
     """All that is reported of a fit. What only a study knows, and the notices, are left empty."""
     with serial_blas():
         coefficients, figures = result.summary, result.figures
         main_effects, details = _main_effects(result), _details(result, options.bootstrap)
-        evidence, details["moderation"] = result.evidence()  # late, as it may need the memory
+        evidence, details["moderation"] = result.evidence(ancestry)  # late, for its memory
         pairs, of_network = _network(result, options.network)
 
     inputs = result.inputs
     names = inputs.moderation.encoder.names if inputs.moderation else []
     terms = _terms(inputs)
     plain = {inputs.baseline_name: "baseline"} | {term: x["kind"] for term, x in terms.items()}
-    tree = inputs.place_of_tree(None)
+    tree = inputs.place_of_tree(ancestry)
     info = LATER_KEYS | {
         "n": len(inputs.data.responses),
         "p": len(inputs.responses),
@@ -117,7 +117,7 @@ def _network(result: Regression, wanted: bool | None) -> tuple[pd.DataFrame, dic
         notice(
             f"The network was left out, since for {n:,} rows and {p:,} responses it can take"
             " minutes. So nothing says how much the similarities explain. To fit it, pass"
-            " --network yes, or set network: true under fit."
+            " --network yes; in the config, network: true under fit; to write_report, network=True."
         )
         wanted = False
     if wanted is False:
@@ -132,6 +132,7 @@ def _network(result: Regression, wanted: bool | None) -> tuple[pd.DataFrame, dic
         "network": {
             "penalty": fitted.penalty.kind if has_ties else None,
             "lambda": fitted.penalty.lam if has_ties else None,
+            "pairs_differ": fitted.shares.pairs_differ,
             "tuning_rows": fitted.tuning_rows,
             "pairs": int(network.pairs["z"].count()),
             "clear_pairs": int(np.sum(network.pairs["q_value"] < LEVEL)),

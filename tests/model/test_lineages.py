@@ -132,3 +132,8 @@ def test_totals():
 def test_the_last_known_rank():
     values = ["k__A; f__B; g__; s__", "g__Poa; s__annua", "g__Poa|s__Poa_annua", "Unassigned"]
     assert list(map(last_known_rank, values)) == ["B", "Poa annua", "Poa annua", ""]
+
+
+def test_ranks_with_prefixes_may_be_split_by_commas():
+    lineages = pd.DataFrame({"t": ["k__B,p__F,g__X", "k__B, p__F, g__Y", "k__B,p__G,g__X"]})
+    assert list(similarity_matrices(lineages, kinds={"t": "lineage"})["t"][0]) == [0, 2, 1]

@@ -158,3 +158,14 @@ def test_neither_threads_nor_the_fits_options_change_it():
 def test_q_values_equal_statsmodels(scores):
     p_values = 2 * norm.sf(np.abs(scores))
     assert_allclose(q_values(np.array(scores)), multipletests(p_values, method="fdr_bh")[1])
+
+
+def test_too_few_groups_to_show_a_pair_get_a_notice():
+    model = IsingSimilarityRegression(cv=5).fit(draws(CHAIN, 400), groups=np.arange(400) % 8)
+    with pytest.warns(IsingWarning, match="only 8 groups, a lone pair cannot be clear among 28"):
+        model.network()
+
+
+def test_rows_with_equal_totals_have_no_share():
+    responses = np.random.default_rng(0).permuted(np.tile(np.arange(P) < 3, (300, 1)), axis=1)
+    assert np.isnan(IsingSimilarityRegression(make_problem()[1]).fit(responses).network().share)

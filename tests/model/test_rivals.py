@@ -63,3 +63,13 @@ def test_an_ancestry_that_is_no_term_is_refused():
     responses, matrices = make_problem()
     with pytest.raises(InputError, match="kin"):
         IsingSimilarityRegression(matrices).fit(responses).evidence(ancestry="kin")
+
+
+def test_a_constant_response_does_not_change_the_test_of_ancestry():
+    responses, matrices = make_problem(4, n=400, p=10, n_terms=3)
+    responses[:, 8:] = 0
+    tables = [
+        IsingSimilarityRegression(matrices[:, :p, :p]).fit(responses[:, :p]).evidence("W3")
+        for p in (8, 10)
+    ]
+    assert tables[0].loc["W1", "ancestry_p"] == tables[1].loc["W1", "ancestry_p"]

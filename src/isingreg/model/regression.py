@@ -1,5 +1,6 @@
 """A fit of what a user passed, with its labels: all that the estimator and the command report."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -23,6 +24,7 @@ from isingreg.model.inference.conditions import conditions
 from isingreg.model.inference.evidence import fit_with_baseline
 from isingreg.model.inference.evidence_tables import EvidenceTables, difference, evidence_tables
 from isingreg.model.inference.reversal import mention_reversed
+from isingreg.model.inference.rivals import LEVEL
 from isingreg.model.inputs import options as checked
 from isingreg.model.inputs.assembly import Inputs, RowTables, assemble
 from isingreg.model.inputs.limits import require_memory_for_network, require_memory_to_resample
@@ -192,6 +194,12 @@ class Regression:
             notice(
                 f"A random sample of {fitted.tuning_rows:,} of the {design.n_rows:,} rows chose the"
                 " network's penalty and gave its shares. Its interactions and tests use all rows."
+            )
+        n_groups, n_pairs = design.data.groups.max() + 1, np.count_nonzero(~np.isnan(fitted.z))
+        if n_pairs * math.erfc(math.sqrt(n_groups / 2)) >= LEVEL:  # z is at most the root of it
+            notice(
+                f"With only {n_groups} {'groups' if self.inputs.grouped else 'rows'}, a lone pair"
+                f" cannot be clear among {n_pairs:,}, however strong its tie."
             )
         of_constants = self.fit.null.coefficients.main_effects[design.constant]
         with serial_blas():

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from isingreg.messages import counted
-from isingreg.model.inference.evidence_tables import RIVALS
+from isingreg.model.inference.evidence_tables import RIVALS, weakness_of_rivals
 from isingreg.model.inference.rivals import LEVEL
 from isingreg.report.evidence_tables import parts_of, plain_terms, ranked
 from isingreg.report.labels import in_sentence, readable, response_name
@@ -17,7 +17,6 @@ from isingreg.store.results import FitResult
 MOST_NAMED = 8
 LARGE_WIDENING = 1.3
 SMALL_SHARE = 1 / 3
-NOTABLE_GAIN = 0.005  # held-out log PL per cell
 # Which response says yes, and which one says it instead. Other kinds go by their matrix.
 ALIKE = "that is alike in this", "that differs"
 CLOSE = "with the same value", "with a very different one"
@@ -115,10 +114,12 @@ class Findings:
         info = self.result.info
         if not info["gains"]:
             return "How much the similarities explain was not measured."
+        if info["gains"]["terms"] == 0:
+            return "The similarities are the same for all pairs, so they have no share."
         if (share := info["share"]) is None:
             return (
-                "Neither the similarities nor the pairs' own ties clearly help to predict a"
-                " response, so there is no share to explain."
+                "Beyond the general pull, neither the similarities nor the pairs' own ties clearly"
+                " improve prediction, so there is no share to explain."
             )
         count = len(info["terms"])
         subject = f"Together, the {count} similarities explain"
@@ -131,7 +132,7 @@ class Findings:
     def pairs(self) -> str:
         if not (network := self.result.info["network"]):
             return ""
-        clear, gains = network["clear_pairs"], self.result.info["gains"]
+        clear = network["clear_pairs"]
         count = f"{clear:,} {'is' if clear == 1 else 'are'}" if clear else "none is"
         text = (
             f"Of {counted(network['pairs'], 'pair')}, {count} clearly tied once the other responses"
@@ -140,12 +141,13 @@ class Findings:
         if clear:
             first, second = map(response_name(self.result), self.result.network.iloc[0, :2])
             return f"{text} The clearest is {first} with {second}."
-        if gains["pairs"] + gains["terms"] > NOTABLE_GAIN:
+        units = "groups" if self.result.is_grouped else "rows"
+        if network["pairs_differ"]:
             return (
                 f"{text} That does not make them independent: taken together, the ties help to"
-                " predict new rows, but these rows are too few to single one out."
+                f" predict new rows, but these {units} are too few to single one out."
             )
-        return f"{text} Weak ties would take more rows to show."
+        return f"{text} Weak ties would take more {units} to show."
 
     def effects(self) -> list[str]:
         """Each clear term as an odds ratio, then each that a rival explanation took away."""
@@ -165,7 +167,7 @@ class Findings:
             if lost := self.named(found.index[found[column] >= LEVEL]):
                 sentences.append(
                     f"Not clear, though significant on its own test: {lost}. Such a pattern could"
-                    f" come from {cause} alone."
+                    f" come from {cause} alone.{weakness_of_rivals(self.result.info['p'])}"
                 )
         return sentences
 

@@ -161,10 +161,11 @@ def _network(result: FitResult) -> list[str]:
             f"chose a {network['penalty']} penalty for these ties"
             f" (\N{GREEK SMALL LETTER LAMDA} = {network['lambda']:.3g})"
         )
+    rows = counted(network["tuning_rows"], "row")
     terms = " and the terms" * result.has_similarities
     return [
         f"The network is an Ising model with the baseline{terms}, and a tie of its own for each"
-        f" pair. Five-fold cross-validation on {counted(network['tuning_rows'], 'row')} {chosen},"
+        f" pair. Cross-validation with up to five folds, on {rows}, {chosen},"
         " and gave each part's gain in held-out log pseudo-likelihood. A pair is clear when its"
         " generalized covariance measure has a Benjamini-Hochberg q-value under"
         f" {LEVEL}."

@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -14,8 +15,17 @@ from isingreg.store.atomic import write_text
 from isingreg.store.guard import is_our_page
 
 
-def write_report(model: IsingSimilarityRegression, path: str | os.PathLike[str]) -> None:
-    """Write the report of a fitted model, as one HTML file. Only an earlier report is replaced."""
+def write_report(
+    model: IsingSimilarityRegression,
+    path: str | os.PathLike[str],
+    *,
+    ancestry: Any = None,
+    network: bool | None = None,
+) -> None:
+    """Write the report of a fitted model, as one HTML file. Only an earlier report is replaced.
+
+    `ancestry` is as in `evidence`. By default the network is left out where the data are large.
+    """
     from isingreg.report.fit_page import fit_page  # so that `import *` does not load matplotlib
 
     path, fitted = Path(path).expanduser(), model._fitted()
@@ -28,10 +38,11 @@ def write_report(model: IsingSimilarityRegression, path: str | os.PathLike[str])
         folds=fitted.settings.n_folds,
         preset=model.preset,
         seed=fitted.seed,
+        network=network,
         use=["groups"] * inputs.grouped + ["weights"] * (inputs.data.weights is not None),
     )
     with collect_notices(quiet=False) as notices, fitted.freeing_memory():
-        result = result_of(fitted, options)
+        result = result_of(fitted, options, ancestry)
     result.info["warnings"] = list(dict.fromkeys([*model.warnings_, *notices]))
     result = replace(  # in Python, a name need not be text
         result,

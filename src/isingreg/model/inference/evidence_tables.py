@@ -9,7 +9,7 @@ import pandas as pd
 from isingreg.messages import listed, notice
 from isingreg.model.fitting.fit import Fit, Settings, fit
 from isingreg.model.inference.evidence import Unavailable, weigh_evidence
-from isingreg.model.inference.rivals import LEVEL, judge
+from isingreg.model.inference.rivals import FEW_RESPONSES, LEVEL, judge
 from isingreg.model.inputs.assembly import Inputs
 
 COLUMNS = (
@@ -43,7 +43,7 @@ def evidence_tables(
     `tree` is the ancestry's place among the user's matrices, and `rng` draws any blanks.
     """
     tables = _tables(fitted, inputs, tree, rng)
-    _mention_caveats(tables.by_term)
+    _mention_caveats(tables.by_term, fitted.design.data.varies.sum())
     return tables
 
 
@@ -69,7 +69,7 @@ def difference(
     other = fit(replace(data, matrices=matrices), settings, rng)
     if len(table := _tables(other, inputs, tree, rng).by_term):
         row[:] = table.iloc[twins * len(matrices) + first]
-        _mention_caveats(row.to_frame().T)
+        _mention_caveats(row.to_frame().T, data.varies.sum())
     return row
 
 
@@ -113,7 +113,13 @@ def _tables(
     return EvidenceTables(table[list(COLUMNS)], effects[list(EFFECT_COLUMNS)])
 
 
-def _mention_caveats(table: pd.DataFrame) -> None:
+def weakness_of_rivals(p: int) -> str:
+    """A sentence to follow one on a finding that they took away, or nothing."""
+    weak = f" But with only {p} responses, that test often takes a real effect away too."
+    return weak * bool(p < FEW_RESPONSES)
+
+
+def _mention_caveats(table: pd.DataFrame, p: int) -> None:
     if len(lacking := table.index[table["std_error"].isna()]):
         notice(
             f"The evidence gives no interval for {listed(lacking)}: with the baseline, that"
@@ -124,7 +130,7 @@ def _mention_caveats(table: pd.DataFrame) -> None:
         if len(lost := found.index[found[column] >= LEVEL]):
             notice(
                 f"{listed(lost)} passes its own test but is not clear: {cause} could explain it"
-                f" ({column} is {LEVEL} or more)."
+                f" ({column} is {LEVEL} or more).{weakness_of_rivals(p)}"
             )
     if len(untested := found.index[found["commonness_p"].isna()]):
         notice(

@@ -15,6 +15,7 @@ from isingreg.model.fitting.fit import Fit
 from isingreg.model.inference.evidence import Evidence, Unavailable, holm, weigh_evidence
 
 LEVEL = 0.05
+FEW_RESPONSES = 10  # with fewer, the rivals' tests miss many real effects
 NOTHING_NEW = 1e-6  # of a matrix's sum of squares, left by the others
 ROTATIONS, DRAWS_PER_ROTATION = 100, 100
 SEED = 0
@@ -99,10 +100,12 @@ def ancestry_p(fitted: Fit, tested: Bools, tree: Matrix) -> Floats:
     """
     if not tested.any():
         return np.empty(0)
-    vectors, ties = _eigenvectors(dense(tree))
+    data = fitted.design.data
+    among = np.ix_(data.varies, data.varies)  # a constant response says nothing about any pair
+    vectors, ties = _eigenvectors(dense(tree)[among])
     p_values = []
     for term in np.flatnonzero(tested).tolist():
-        sides = np.array([_own_part(fitted.design.data, term), _misfit_without(fitted, term)])
+        sides = np.array([_own_part(data, term), _misfit_without(fitted, term)[among]])
         p_values.append(_share_as_extreme(vectors.T @ sides @ vectors, ties))
     return np.array(p_values)
 
@@ -120,8 +123,8 @@ def _eigenvectors(tree: Floats) -> tuple[Floats, list[slice]]:
 
 def _own_part(data: Data, term: int) -> Floats:
     """The term's matrix after least squares on the others, up to a factor."""
-    p = len(data.varies)
-    values = pair_values(data.matrices, np.ones(p, dtype=bool))
+    p = np.count_nonzero(data.varies)
+    values = pair_values(data.matrices, data.varies)
     values /= np.linalg.norm(values, axis=1, keepdims=True)
     upper = np.zeros((p, p))
     upper[np.triu_indices(p, 1)] = (

@@ -43,7 +43,10 @@ def _as_text(value: object) -> str:
 
 
 def _separator(text: str) -> str:
-    return "|" if "|" in text and ";" not in text else ";"
+    """A comma may stand inside a name, so it counts only before a rank's prefix."""
+    if ";" in text:
+        return ";"
+    return "|" if "|" in text else "," if re.search(r",\s*[a-z](__|:)", text) else ";"
 
 
 def _parts(text: str) -> list[re.Match[str]]:

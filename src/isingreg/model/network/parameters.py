@@ -58,11 +58,10 @@ class Parameters:
 
     @classmethod
     def of(cls, data: Data) -> "Parameters":
-        yes, observed = data.response_totals
-        mean = np.where(data.varies, yes / np.maximum(observed, 1e-300), yes > 0)
         covariates = data.covariates
         spread = np.where(np.ptp(covariates, axis=0) > 0, covariates.std(axis=0), 1.0)
-        return cls(mean, _basis(data), covariates.mean(axis=0), spread, data.moderators)
+        center = covariates.mean(axis=0)
+        return cls(data.share_of_ones(), _basis(data), center, spread, data.moderators)
 
     @cached_property
     def single(self) -> "Parameters":

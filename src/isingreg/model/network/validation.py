@@ -36,6 +36,7 @@ class Candidate(NamedTuple):
 class Shares(NamedTuple):
     gains: Floats  # by PARTS, per cell
     share: float
+    pairs_differ: bool  # whether the terms and ties together clearly improve prediction
 
 
 @dataclass(frozen=True)
@@ -99,9 +100,10 @@ class Folds:
         total = float(beyond_baseline.sum())
         by_group = np.bincount(groups, beyond_baseline - total * weights / weights.sum())
         error = np.sqrt(len(by_group) * by_group.var(ddof=1))
-        has_share = len(self.parameters.basis) > 1 and total > 2 * error
+        pairs_differ = bool(total > max(2 * error, NEGLIGIBLE * self.n_cells))
+        has_share = pairs_differ and len(self.parameters.basis) > 1
         share = float(np.clip(gains[2] / total, 0, 1)) if has_share else np.nan
-        return Shares(gains / self.n_cells, share)
+        return Shares(gains / self.n_cells, share, pairs_differ)
 
     def _search(self, start: Candidate, first: Penalty, to_beat: float) -> Iterator[Candidate]:
         """Walk lambda while the score rises, then try the top of the parabola through the peak.
