@@ -4,6 +4,15 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
+from helpers import ROOT
+from pandas.testing import assert_frame_equal
+
+from isingreg.pipeline.config import load_config
+from isingreg.pipeline.job import Job
+from isingreg.pipeline.settings import user_files
+from isingreg.pipeline.steps import clean
+from isingreg.store.study import read_study
 
 A = "--attributes a.csv"
 CLEAN = f"y.csv {A}"
@@ -145,3 +154,28 @@ def test_every_line_and_column_is_accounted_for(roles):
                 y = study.responses.to_numpy()
                 assert [*parts.values()] == [(y == 1).sum(), (y == 0).sum(), pd.isna(y).sum()]
     assert checked > 50
+
+
+def test_the_config_reads_as_the_command_does(roles):
+    own = yaml.safe_load("""
+        source: files
+        responses: y_status.csv
+        attributes: ["book.xlsx#Traits::mass", a_second.csv]
+        weights: visits.csv::year
+        all_rows: visits.csv
+        read: {row: plot, response: species, where: status=confirmed, na: [attributes=16]}
+    """)
+    files = ROOT / "config" / "config.yaml", ROOT / "workflow" / "schemas" / "config.schema.yaml"
+    entry = load_config({"studies": {"mine": own}}, *files)["studies"]["mine"]
+    assert user_files(entry) == ["y_status.csv", "book.xlsx", "a_second.csv", "visits.csv"]
+    outputs = {"responses": ["out/responses.csv"], "data": ["out/data/files.sha256"]}
+    clean.run(Job({}, outputs, {}, {"entry": entry}))
+
+    stored = read_study(Path("out"))
+    twin = roles.read(f"y_all.csv {A} --weights visits.csv::year --na 16").study
+    assert stored.attributes["mass"].isna().sum() == 1
+    assert_frame_equal(stored.responses, twin.responses, check_like=True)
+    assert stored.attributes.to_csv() == twin.attributes.loc[stored.responses.columns].to_csv(
+        index_label="response"
+    )
+    assert_frame_equal(stored.weights, twin.weights)

@@ -13,7 +13,7 @@ from isingreg.store.study import read_study, write_study
 FILES = {
     "finds.csv": (
         "site,year,species,status\n"
-        "a,2020,x,ok\na,2020,y,doubt\nb,2020,y,ok\nc,2021,z,ok\nd,2020,x,doubt\n"
+        "a,2020,x,ok\na,2020.0,y,doubt\nb,2020,y,ok\nc,2021,z,ok\nd,2020,x,doubt\n"
     ),
     "wide.csv": "site,year,x,y,z\na,2020,1,0,0\nb,2020,0,1,1\nc,2021,1,1,?!\nd,2020,0,0,1\n",
     "sites.csv": "site,soil,w\ne,sand,1\nd,clay,2\nc,sand,3\nb,sand,0\na,sand,4\n",
@@ -125,6 +125,7 @@ def test_a_scale_that_is_cut_holds_answers(small):
         ("", f"{LONG} --covariates finds.csv::status", "'ok' in row 2 and 'doubt' in row 3.*'a'"),
         ("", f"{LONG} --covariates finds.csv::year --all-rows sites.csv", "row 'e' has no line"),
         ("", f"{WIDE} --ignore covariates=year", "No file of covariates has the column"),
+        ("site,ph\na,\nb,\nc,\nd,", f"{WIDE} --covariates t", "blank in row 2. Fill it in.$"),
         ("", f"{WIDE} --rank genus", "needs lineages"),
         ("", f"{TAXA} --rank order", "No lineage has the rank 'order'"),
         ("", f"{TAXA} --groups taxa.csv::lineage", "not about one row"),

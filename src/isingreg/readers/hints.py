@@ -47,10 +47,13 @@ def applied(tables: Tables, options: ReadOptions, hint: Offer) -> tuple[Tables, 
 
 
 def with_offers(cause: str, offers: Iterable[Offer], trial: Trial | None) -> str:
-    """The cause, and each offer that removes it. Within a trial there is no other."""
+    """The cause, and each offer that removes it and leaves something to fit. A trial has none."""
     sentences = []
     for each in offers:
-        if trial is None or not each.changes or cause in (outcome := trial(each)).problems:
+        if trial is None or not each.changes:
+            continue
+        outcome = trial(each)
+        if cause in outcome.problems or (outcome.size and min(outcome.size) < 2):
             continue
         gain = f", to get {size_of(*outcome.size)}" if outcome.size else ""
         sentences.append(f"{each.condition}{gain}, use: {flags(**outcome.changes)}")

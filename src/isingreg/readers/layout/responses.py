@@ -23,7 +23,7 @@ from isingreg.readers.layout.labels import (
 from isingreg.readers.layout.layout import Choice, Form, Layout
 from isingreg.readers.layout.long import long_layout, long_readings
 from isingreg.readers.layout.subheaders import without_subheaders
-from isingreg.readers.layout.wide import Wishes, wide_layout
+from isingreg.readers.layout.wide import Given, wide_layout
 from isingreg.readers.record import ASKED
 from isingreg.readers.table import FileTable
 from isingreg.readers.values import is_text
@@ -72,9 +72,9 @@ def layout_of_responses(
         )
     form, reason, names = _orientation(table, claims, known_names)
     has_sharers = any(columns is None for _, columns in claims.by_role)
-    wishes = Wishes(names, numbers, has_sharers)
+    given = Given(names, numbers, has_sharers)
     known = known_names if form == Form.WIDE else NO_NAMES
-    return wide_layout(table, whole, form, reason, wishes, known, problems)
+    return wide_layout(table, whole, form, reason, given, known, problems)
 
 
 def _taken(whole: FileTable, claims: Claims, known_names: KnownResponses) -> set[int]:

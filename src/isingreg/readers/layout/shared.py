@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from isingreg.messages import InputError
+from isingreg.messages import InputError, listed
 from isingreg.readers.layout.columns import listed_among
 from isingreg.readers.layout.layout import Choice, Form, Layout
 from isingreg.readers.record import Record
@@ -35,6 +35,11 @@ def layout_beside(responses: Layout, columns: str | None, record: Record) -> Lay
         places = listed_among(table, whole, columns)
     if not places:
         raise InputError(f"The responses leave no column for the {record.role}. {elsewhere}")
+    if columns is None:
+        record.notice(
+            f"the {record.role} are {listed(table.only(places).names)}, which hold no answers. To"
+            f" choose others, list them: {record.file}::COLUMNS"
+        )
 
     is_labeled = is_about_rows or responses.form == Form.TURNED
     numbers = (responses.labels if is_labeled else responses.responses).places.tolist()

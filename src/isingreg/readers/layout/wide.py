@@ -21,7 +21,9 @@ from isingreg.readers.values import BLANK_CELL, TEXT_CELL, YES_NO_CELL, cell_typ
 EDGE_COLUMNS = 30
 
 
-class Wishes(NamedTuple):
+class Given(NamedTuple):
+    """What is settled before the columns are looked at."""
+
     labels: Choice | None  # where they are known
     listed: set[int] | None  # the numbers of the columns of answers, where the user lists them
     has_sharers: bool  # another role wants the columns that hold no answers
@@ -41,35 +43,35 @@ def wide_layout(
     whole: FileTable,
     form: Form,
     reason: str,
-    wishes: Wishes,
+    given: Given,
     known_names: KnownResponses,
     problems: Problems,
 ) -> Layout:
     """In either orientation. Faults that leave the layout clear go to `problems`."""
     codes = plain_codes(table)
-    if wishes.listed is None:
+    if given.listed is None:
         table = _without_total_column(table, codes, known_names)
     table = _without_total_line(table, codes, known_names)
     whole = whole.rows(slice(len(table)))
 
-    kinds = _kinds(table, cell_types(codes), known_names, wishes.listed)
-    foreign = _foreign(table, kinds, wishes.listed)
-    choice = wishes.labels or _labels(table, kinds, foreign, wishes.listed is not None)
+    kinds = _kinds(table, cell_types(codes), known_names, given.listed)
+    foreign = _foreign(table, kinds, given.listed)
+    choice = given.labels or _labels(table, kinds, foreign, given.listed is not None)
     taken = [*choice.places, *[0] * (bool(choice.places) and labels.has_saved_index(table))]
     foreign = [place for place in foreign if place not in taken]
     unexpected = [place for place in foreign if table.names[place] not in table.cells.metadata]
-    if unexpected and wishes.listed is None and not wishes.has_sharers:
+    if unexpected and given.listed is None and not given.has_sharers:
         choice, foreign = _refuse_foreign(table, foreign, choice, kinds, problems)
     elif (
         choice.places
-        and not wishes.labels
+        and not given.labels
         and choice.reason != ASKED
         and (name := table.names[choice.places[0]])
     ):
         role = "row labels" if form == Form.WIDE else "the responses' names"
         table.record.notice(f"the column '{name}' was taken for {role}.")
 
-    spare = table.only(foreign).used_as("no answers" if wishes.listed is None else "not listed")
+    spare = table.only(foreign).used_as("no answers" if given.listed is None else "not listed")
     rest, left = labels.beside_labels(table, choice), set(spare.places.tolist())
     rest = rest.without(place for place, number in enumerate(rest.places) if number in left)
     if rest.names and table.header is not None and is_yes_no(pd.Series(rest.names)):

@@ -18,7 +18,7 @@ UNMET = "that do not meet a condition"
 def matching_lines(table: FileTable) -> Bools:
     """By the conditions on the columns that this table has."""
     matches = np.ones(len(table), dtype=bool)
-    for _, meets in _by_column(table):
+    for *_, meets in _by_column(table):
         matches &= meets
     if not matches.all():
         asked = flags(where=list(table.record.options.where))
@@ -34,8 +34,8 @@ def rows_that_stay(table: FileTable, rows: Ints, matches: Bools) -> Bools:
     """A column that is the same throughout each row drops rows, and any other only lines."""
     _, firsts = np.unique(rows, return_index=True)
     stays = np.ones(len(firsts), dtype=bool)
-    for place, meets in _by_column(table):
-        is_about_rows = (table.column(place) == table.column(place)[firsts][rows]).all()
+    for place, values, meets in _by_column(table):
+        is_about_rows = (values == values[firsts][rows]).all()
         reason = "it is the same throughout a row" if is_about_rows else "it varies within a row"
         drops = "drops rows" if is_about_rows else "drops lines, and their rows stay"
         table.record.decide(f"condition on '{table.names[place]}'", drops, reason)
@@ -55,8 +55,8 @@ def responses_that_stay(attributes: Layout, responses: pd.Index) -> Bools:
     return np.append(np.bincount(lines, matches) > 0, True)[find(responses, pd.Index(names))]
 
 
-def _by_column(table: FileTable) -> Iterator[tuple[int, Bools]]:
-    """Values of one column are alternatives."""
+def _by_column(table: FileTable) -> Iterator[tuple[int, Ints, Bools]]:
+    """Its place, and by line a number for the value and whether it meets the conditions."""
     conditions = table.record.options.conditions
     places = table.places_of(condition.column for condition in conditions).tolist()
     for place in dict.fromkeys(x for x in places if x >= 0):
@@ -71,4 +71,5 @@ def _by_column(table: FileTable) -> Iterator[tuple[int, Bools]]:
                 f" {listed(table.texts[codes])}."
             )
         meets = [(x in wanted or not wanted) and x not in unwanted for x in held]
-        yield place, np.array(meets, dtype=bool)[lines]
+        values, _ = pd.factorize(np.array(held, dtype=object))
+        yield place, values[lines], np.array(meets, dtype=bool)[lines]

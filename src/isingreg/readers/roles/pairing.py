@@ -10,6 +10,7 @@ from isingreg.messages import InputError, counted, flags, listed
 from isingreg.model.arrays import Bools, Ints
 from isingreg.model.inputs.labels import find, refuse_repeats
 from isingreg.model.inputs.limits import require_memory
+from isingreg.readers.hints import offer
 from isingreg.readers.layout.layout import Form, Layout, joined, keys_of
 from isingreg.readers.layout.rows import are_saved_numbers, shared_labels
 from isingreg.readers.roles.answers import Answers
@@ -56,8 +57,8 @@ def _by_label(layout: Layout, answers: Answers, shared: list[str], matches: Bool
     unused = labels[np.setdiff1d(lines[matches[lines]], lines[found[found >= 0]])]
     if len(unused) and record.options.lists_responses and answers.wanted.all():
         record.notice(
-            f"the long table lacks {counted(len(unused), 'row')} of this file: {listed(unused)}."
-            f" If nothing was found there, use: {flags(all_rows=record.file)}"
+            f"the long table lacks {counted(len(unused), 'row')} of this file: {listed(unused)}.",
+            offer("If nothing was found there", all_rows=record.file),
         )
     places = np.full(len(answers.cells), -1)
     places[answers.wanted] = np.append(lines, -1)[found][back]
@@ -68,8 +69,9 @@ def _telling_lines(layout: Layout, labels: pd.Index, matches: Bools) -> Ints:
     """Without those that repeat another. Lines that meet no condition only mark their row."""
     if labels.is_unique:
         return np.arange(len(labels))
-    both = {"label": layout.labels.groups(), "values": layout.values.groups(), "meets": matches}
-    is_mark = ~labels.duplicated() & ~labels.isin(labels[matches])
+    rows = layout.labels.groups()
+    both = {"row": rows, "values": layout.values.groups(), "meets": matches}
+    is_mark = ~labels.duplicated() & (np.bincount(rows, matches) == 0)[rows]
     return np.flatnonzero(np.where(matches, ~pd.DataFrame(both).duplicated(), is_mark))
 
 
@@ -129,7 +131,8 @@ def with_all_rows(answers: Answers, layout: Layout, of_responses: Layout) -> Ans
     if len(absent := rows[answers.wanted & (places < 0)]):
         record.notice(f"left out {counted(len(absent), 'row')} that it lacks: {listed(absent)}.")
     record.decide("added", counted(int(wanted.sum()), "row"), "they have no record, and are all no")
-    _mention_unjudged(everyone[wanted], layout, of_responses)
+    if not answers.wanted.all():
+        _mention_unjudged(everyone[wanted], layout, of_responses)
 
     is_placed, (n, p) = places >= 0, (len(keys), len(answers.names))
     require_memory(2 * n * p, f"A table of {n:,} rows and {p:,} responses")
