@@ -127,6 +127,7 @@ def test_a_scale_that_is_cut_holds_answers(small):
         ("", f"{WIDE} --ignore covariates=year", "No file of covariates has the column"),
         ("site,ph\na,\nb,\nc,\nd,", f"{WIDE} --covariates t", "blank in row 2. Fill it in.$"),
         ("", f"{WIDE} --rank genus", "needs lineages"),
+        ("(OTU1,OTU2,OTU3);", f"{TAXA} --rank genus --tree k=t", "names none of the clades"),
         ("", f"{TAXA} --rank order", "No lineage has the rank 'order'"),
         ("", f"{TAXA} --groups taxa.csv::lineage", "not about one row"),
         ("", f"{WIDE} --weights sites.csv", "use: --weights sites.csv::w$"),

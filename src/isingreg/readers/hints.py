@@ -48,13 +48,11 @@ def applied(tables: Tables, options: ReadOptions, hint: Offer) -> tuple[Tables, 
 
 def with_offers(cause: str, offers: Iterable[Offer], trial: Trial | None) -> str:
     """The cause, and each offer that removes it and leaves something to fit. A trial has none."""
+    tried = [(x, trial(x)) for x in offers if trial and x.changes]
+    tried = [(x, y) for x, y in tried if cause not in y.problems and min(y.size or [2]) >= 2]
+    reach_answers = [(x, outcome) for x, outcome in tried if outcome.size]
     sentences = []
-    for each in offers:
-        if trial is None or not each.changes:
-            continue
-        outcome = trial(each)
-        if cause in outcome.problems or (outcome.size and min(outcome.size) < 2):
-            continue
+    for each, outcome in reach_answers or tried:
         gain = f", to get {size_of(*outcome.size)}" if outcome.size else ""
         sentences.append(f"{each.condition}{gain}, use: {flags(**outcome.changes)}")
     return (NEXT_OFFER if len(sentences) > 1 else " ").join([cause, *sentences])

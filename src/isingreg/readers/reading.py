@@ -94,6 +94,7 @@ def read_answers(reading: Reading) -> None:
             answers = selection.with_reversed(answers, reading.record)
         in_values.refuse()
     if answers is None:
+        _ask_for_parts(reading)
         reading.problems.refuse()
     assert answers is not None
     reading.answers = answers
@@ -101,6 +102,17 @@ def read_answers(reading: Reading) -> None:
         use.headers += reading.layout.whole.names
     if not reading.in_role("attributes"):  # which would have to name every response
         selection.mention_strangers(answers, known_names, reading.record)
+
+
+def _ask_for_parts(reading: Reading) -> None:
+    """A workbook that is named twice most likely has a sheet for each role."""
+    name, cells = reading.responses.name, reading.tables[reading.responses].cells
+    roles = [use.role for use in reading.uses if use.is_shared and use.name.columns is None]
+    if roles and name.part is None and cells.delimiter is None and not cells.has_header:
+        reading.problems.add(
+            f"{name.file}: One sheet was read as both the responses and the {roles[0]}. If each has"
+            f" its own, name them, as in: {name.file}#SHEET"
+        )
 
 
 def names_given_by(reading: Reading, use: Use) -> list[pd.Index]:

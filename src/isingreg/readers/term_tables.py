@@ -99,10 +99,10 @@ def match_terms(
     """Leave out the responses that a file lacks. `everyone` has those left out before, too."""
     described, terms = {}, {}
     for use in reading.attributes:
-        with reading.step(use), _told_if_about_rows(reading, use):
+        with reading.step(use), _explaining_mismatch(reading, use):
             described[use] = merged[use] if use in merged else _lines_of(reading, use)
     for use in reading.of_terms():
-        with reading.step(use), _told_if_about_rows(reading, use):
+        with reading.step(use), _explaining_mismatch(reading, use):
             terms[use] = _pairwise(reading, use, everyone)
     covered = {use: x.owners.unique() for use, x in described.items()}
     for use, names in (covered | {use: x.covers for use, x in terms.items()}).items():
@@ -117,14 +117,21 @@ def match_terms(
 
 
 @contextmanager
-def _told_if_about_rows(reading: Reading, use: Use) -> Iterator[None]:
-    """A file that names the rows cannot be matched, and that is the cause to tell."""
+def _explaining_mismatch(reading: Reading, use: Use) -> Iterator[None]:
+    """A file that names the rows, or the members of clades, cannot be matched. Tell that cause."""
     try:
         yield
     except InputError:
         given, answers = KnownResponses(names_given_by(reading, use)), reading.answers
         names, rows = answers.names.tolist(), answers.labels()[:SAMPLE].tolist()
-        if answers.keys is None or given.include(rows).mean() <= 0.5 or given.include(names).any():
+        if given.include(names).any():
+            raise
+        if rank := reading.options.rank:
+            raise InputError(
+                f"It names none of the clades, such as {listed(names[:1])}. Name them so, or leave"
+                f" out this file, or remove: {flags(rank=rank)}"
+            ) from None
+        if answers.keys is None or given.include(rows).mean() <= 0.5:
             raise
         can_turn = reading.layout.form == Form.WIDE
         raise use.record.refusal(

@@ -37,8 +37,8 @@ def layout_beside(responses: Layout, columns: str | None, record: Record) -> Lay
         raise InputError(f"The responses leave no column for the {record.role}. {elsewhere}")
     if columns is None:
         record.notice(
-            f"the {record.role} are {listed(table.only(places).names)}, which hold no answers. To"
-            f" choose others, list them: {record.file}::COLUMNS"
+            f"the {record.role} are {listed(table.only(places).names)}, which the responses"
+            f" leave. To choose others, list them: {record.file}::COLUMNS"
         )
 
     is_labeled = is_about_rows or responses.form == Form.TURNED
