@@ -86,6 +86,15 @@ def test_tall_data_get_the_same_evidence_with_blanks_and_a_moderator(monkeypatch
         assert_allclose(first, second, atol=1e-5)
 
 
+def test_tall_data_may_have_a_covariate_that_separates(monkeypatch):
+    responses, matrices = tall_problem(0, rare=False)
+    rare_level = pd.DataFrame({"level": 1.0 * (np.arange(3000) < 4), "x": np.arange(3000) % 7})
+    model = IsingSimilarityRegression(matrices[:3], penalty=None)
+    usual = model.fit(responses, covariates=rare_level).evidence()
+    as_if_tall(monkeypatch)
+    assert_allclose(model.fit(responses, covariates=rare_level).evidence(), usual, atol=1e-5)
+
+
 def test_past_the_memory_limit_the_sums_are_not_stored_and_threads_change_no_bit(monkeypatch):
     rng = np.random.default_rng(0)
     responses, upper = rng.random((3000, 40)) < 0.4, np.triu(rng.random((12, 40, 40)), 1)

@@ -174,7 +174,8 @@ class _Walk:
             found = passes.derivatives([_sample(x, size) for x in self._weightings], points, True)
             self._renew(found, points, BORROWED)
             hessian = False
-        rough = shortcuts and not hessian
+        # Covariates that separate a response leave its block too flat for single precision.
+        rough = shortcuts and not hessian and len(passes.patterns.z) == 1
         rough &= self._tolerance >= ROUGH_TOLERANCE or error > 10 * ROUGH_TOLERANCE
         found = passes.derivatives(self._weightings, points, hessian, rough)
         if hessian:
