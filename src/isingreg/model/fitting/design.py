@@ -20,9 +20,9 @@ from isingreg.model.threads import SERIAL, Workers
 # arbitrary amount, so with covariates no held-out probability counts as less than this.
 SMALLEST_HELD_OUT_PROBABILITY = 1e-5
 # About what a default fit takes longer in NumPy than compiled.
-NUMPY_SECONDS_PER_FIT, NUMPY_SECONDS_PER_WORK, STREAMED_SECONDS_PER_WORK = 0.015, 3e-7, 3e-8
+NUMPY_SECONDS_PER_FIT, NUMPY_SECONDS_PER_WORK, STREAMED_SECONDS_PER_WORK = 0.08, 1.1e-6, 4e-8
 WORK_PER_CELL = 10  # besides one unit for each term
-LIKELY_FITS = 20  # in a program; the command knows how many it runs
+LIKELY_FITS = 5  # in a program; the command knows how many it runs
 # Data are tall from this many groups, or rows, unless the responses far outnumber the terms. Then
 # storing the sums pays only for a compiled path: a pass costs K for each cell with them, p without.
 MANY_ROWS, RESPONSES_PER_TERM = 20_000, 8
