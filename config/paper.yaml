@@ -35,14 +35,14 @@ simulation:
     tree: {replicates: 500}
     ranks: {replicates: 500}
     balanced: {replicates: 500}
-    real: {replicates: 500}
-    real_on_tree: {replicates: 500}
+    real: {replicates: 250}
+    real_on_tree: {replicates: 250}
     effort_complicated: {replicates: 500}
     tree_complicated: {replicates: 500}
-    real_complicated: {replicates: 200}
-    real_on_tree_complicated: {replicates: 200}
+    real_complicated: {replicates: 120}
+    real_on_tree_complicated: {replicates: 120}
     pairs: {replicates: 250}
     pairs_complicated: {replicates: 250}
-    pairs_in_chain: {replicates: 150}
-    predict_sparse: {replicates: 30}
-    predict_paper: {replicates: 100}
+    pairs_in_chain: {replicates: 100}
+    predict_sparse: {replicates: 20}
+    predict_paper: {replicates: 40}

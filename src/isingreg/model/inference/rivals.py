@@ -123,7 +123,7 @@ def _eigenvectors(tree: Floats) -> tuple[Floats, list[slice]]:
 
 def _own_part(data: Data, term: int) -> Floats:
     """The term's matrix after least squares on the others, up to a factor."""
-    p = np.count_nonzero(data.varies)
+    p = int(data.varies.sum())
     values = pair_values(data.matrices, data.varies)
     values /= np.linalg.norm(values, axis=1, keepdims=True)
     upper = np.zeros((p, p))
