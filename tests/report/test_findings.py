@@ -129,7 +129,9 @@ def test_only_a_network_file_that_we_wrote_is_replaced(tmp_path):
     ours = tmp_path / "out" / "network.csv"
     assert not ours.exists()
     ours.write_text("mine")
-    assert len(fit(tmp_path, RESPONSES).network) == 66
+    result = fit(tmp_path, RESPONSES)
+    assert len(result.network) == 66
+    assert "isingreg_network.csv" in result.info["warnings"][-1]
     assert ours.read_text() == "mine"
 
 

@@ -115,3 +115,15 @@ def test_ctrl_c_reaches_its_handler_without_os_kill(tmp_path, monkeypatch):
     finally:
         signal.signal(signal.SIGINT, previous)
     assert received == ["new"]
+
+
+def test_a_drive_that_refuses_permissions_takes_a_second_result(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError("Operation not permitted")
+
+    monkeypatch.setattr(os, "chmod", refuse)
+    for text in ("old", "new"):
+        with staged(tmp_path) as stage:
+            for name in "ab":
+                (stage / name).write_text(text)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["new", "new"]

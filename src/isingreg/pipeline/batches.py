@@ -31,9 +31,10 @@ CHECKED_CELLS = (
 CHECKED_REPLICATES = 3
 OWN_TERMS = [3]  # the K of an experiment that takes none
 OVERHEAD = 6_000_000  # of a replicate, in the units of `work`
+_COMPLICATED = [name for name in SHARED_TABLES["rivals"] if name.endswith("_complicated")]
 # Times the others.
 SLOWER = {"baselines": 5, "blanks": 3, "gaps": 3, "slopes": 3, "moderators": 5} | dict.fromkeys(
-    (*SHARED_TABLES["pairs"], *SHARED_TABLES["prediction"], *SHARED_TABLES["rivals"][-4:]), 10
+    (*SHARED_TABLES["pairs"], *SHARED_TABLES["prediction"], *_COMPLICATED), 10
 )
 
 

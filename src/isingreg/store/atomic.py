@@ -7,7 +7,7 @@ import signal
 import threading
 import time
 from collections.abc import Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from isingreg.messages import InputError
@@ -54,7 +54,9 @@ def _change_all(changes: dict[Path, Path | None], scratch: Path) -> None:
             old = scratch / str(place) if place < len(changes) and os.path.lexists(path) else None
             try:
                 if old:
-                    shutil.copy2(path, old, follow_symlinks=False)
+                    shutil.copyfile(path, old, follow_symlinks=False)
+                    with suppress(OSError):  # some network drives refuse to set permissions
+                        shutil.copystat(path, old, follow_symlinks=False)
                 _put(path, new)
             except PermissionError as error:
                 raise InputError(

@@ -62,15 +62,16 @@ def staged_result(
     ours = [path for path in ours if not any(_is_same_file(path, Path(x)) for x in inputs)]
     free = [x for x in NETWORK_NAMES if folder / x in ours or not os.path.lexists(folder / x)]
     files = free[:1] if len(result.network) else []
+    info = {"format_version": FORMAT_VERSION} | result.info | {"files": files}
     if len(result.network) and files != [NETWORK_NAMES[0]]:
         instead = f"The pairs are in '{files[0]}'" if files else "Move it away to get the pairs"
-        notice(f"'{folder / NETWORK_NAMES[0]}' is not ours to replace, so it stays. {instead}.")
+        notice(text := f"'{folder / NETWORK_NAMES[0]}' is not ours, so it stays. {instead}.")
+        info["warnings"] = [*info["warnings"], text]
     # An earlier file that stayed would pass for a part of the new results.
     with staged(folder, remove=[path.name for path in ours]) as stage:
         write_csv(stage / "evidence.csv", result.evidence)
         write_csv(stage / "coefficients.csv", result.coefficients)
         write_csv(stage / "main_effects.csv", result.main_effects)
-        info = {"format_version": FORMAT_VERSION} | result.info | {"files": files}
         write_json(stage / "fit.json", info)
         for name in DETAILS:
             write_csv(stage / "details" / f"{name}.csv", result.details[name])
