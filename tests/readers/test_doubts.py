@@ -88,7 +88,9 @@ def test_an_html_entity_is_no_list_of_tags(folder):
 @pytest.mark.parametrize(
     ("column", "expected"),
     [
-        ({"Nr": range(1, 121)}, "--row Nr"),
+        ({"Nr": range(1, 121), "sex": [1, 2] * 60}, "--row Nr"),
+        # As the only column it cannot be labels, so that hint would bring this notice back.
+        ({"Nr": range(1, 121)}, "the column 'Nr' numbers the rows, but was fitted as a number."),
         ({"depth": [-999, *np.linspace(1, 9, 119)]}, "--na -999"),
         ({"when": np.resize(DAYS.strftime("%Y-%m-%d"), 120)}, "--kind when=number"),
         ({"year": range(1901, 2021)}, ""),

@@ -12,6 +12,7 @@ from isingreg.pipeline.config import load_config
 from isingreg.pipeline.job import Job
 from isingreg.pipeline.settings import user_files
 from isingreg.pipeline.steps import clean
+from isingreg.readers.layout.layout import SHARED
 from isingreg.store.study import read_study
 
 A = "--attributes a.csv"
@@ -154,6 +155,15 @@ def test_every_line_and_column_is_accounted_for(roles):
                 y = study.responses.to_numpy()
                 assert [*parts.values()] == [(y == 1).sum(), (y == 0).sum(), pd.isna(y).sum()]
     assert checked > 50
+
+
+def test_each_decision_that_leaves_a_choice_has_a_flag(roles):
+    facts = ("format", "packing", "lines", "size", "answers", "condition on")
+    only_ways = ("the format has one", "that is the only one", SHARED)
+    decisions = [x for arguments, _ in ROLES + FIELDS for x in roles.read(arguments).study.reading]
+    choices = [x for x in decisions if not x["decision"].startswith(facts)]
+    assert len(choices) > 300
+    assert [x for x in choices if not x["flag"] and x["reason"] not in only_ways] == []
 
 
 def test_the_config_reads_as_the_command_does(roles):

@@ -9,8 +9,8 @@ from isingreg import __version__
 from isingreg.messages import InputError, flag_name, notice
 from isingreg.options.fit import FitOptions
 from isingreg.options.flag import Flag, flags_of
-from isingreg.options.read import ReadOptions
-from isingreg.options.tables import ROLES, Tables, table_name
+from isingreg.options.read import SCOPES, ReadOptions
+from isingreg.options.tables import Tables, table_name
 
 COMMANDS = {
     "fit": "Fit the Ising similarity regression to your tables.",
@@ -19,8 +19,9 @@ COMMANDS = {
 GROUPS = {"data": Tables, "layout": ReadOptions, "fit": FitOptions}
 CONVENTIONS = (
     "A TABLE is FILE[#PART][::COLUMNS], as in 'book.xlsx#Sites::ph,soil'. COLUMNS may hold ranges"
-    f" such as Q1..Q20, and patterns such as 'Q*'. A ROLE is one of {', '.join(ROLES)}; without"
-    " one, a flag holds for every file. A flag whose help ends in ... can be repeated."
+    f" such as Q1..Q20, and patterns such as 'Q*'. A ROLE is one of {', '.join(SCOPES)}, or a"
+    " relation's NAME; without one, a flag holds for every file, and --layout for RESPONSES."
+    " A flag whose help ends in ... can be repeated."
 )
 YES_NO = {"yes": True, "no": False}
 

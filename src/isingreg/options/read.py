@@ -1,14 +1,19 @@
 """What the user says about their tables: the command's layout flags, or the config's `read`."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
-from isingreg.messages import Problems, flags
+from isingreg.messages import Problems, flags, listed
 from isingreg.options.flag import checked_values, flags_of, option, switch
 from isingreg.options.tables import ROLES
 
 FOR_ROLE = "[ROLE=]"
+SCOPES = (*ROLES, "all_rows")
+ORIENTATIONS, SHAPES = ("columns", "rows"), ("matrix", "pairs")
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+RULES = ("totals", "respelling", "merged-cells", "value-labels", "missing-codes")
+WORDS = {"layout": (*ORIENTATIONS, *SHAPES), "decimal": tuple(DECIMAL_MARKS), "without": RULES}
 
 
 class Condition(NamedTuple):
@@ -25,6 +30,11 @@ class ReadOptions:
     )
     value: str | None = option("its value; without this, a listed pair is yes", "COLUMN")
     transpose: bool = switch("RESPONSES has a row per response")
+    layout: tuple[str, ...] = option(
+        "the responses stand in columns or rows; a relation is a matrix or pairs",
+        f"{FOR_ROLE}FORM",
+        repeats=True,
+    )
     baskets: bool = switch("each line lists the responses that are yes")
     no_header: bool = switch("the columns of RESPONSES are named 1, 2, ...")
     header: tuple[str, ...] = option(
@@ -51,6 +61,10 @@ class ReadOptions:
     separator: tuple[str, ...] = option("such as tab or ';'", f"{FOR_ROLE}MARK", repeats=True)
     encoding: tuple[str, ...] = option("such as latin-1", f"{FOR_ROLE}NAME", repeats=True)
     quote: tuple[str, ...] = option("none reads quotes as text", f"{FOR_ROLE}MARK", repeats=True)
+    decimal: tuple[str, ...] = option("point or comma", f"{FOR_ROLE}MARK", repeats=True)
+    without: tuple[str, ...] = option(
+        f"switch off one of: {', '.join(RULES)}", f"{FOR_ROLE}RULE", repeats=True
+    )
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "ReadOptions":
@@ -63,10 +77,35 @@ class ReadOptions:
             problems.add(f"Baskets have no named columns. Remove: {flags(response=made.response)}")
         if wrong := [x for x in made.where if "=" not in x[1:]]:
             problems.add(f"A condition has the form COLUMN=VALUE. Correct: {flags(where=wrong)}")
-        if wrong := [x for x in made.header if not split_role(x)[1].isdecimal()]:
+        if wrong := [x for x in made.header if not x.rpartition("=")[2].isdecimal()]:
             problems.add(f"A header is given by its line's number. Correct: {flags(header=wrong)}")
+        for key, words in WORDS.items():
+            if wrong := [x for x in getattr(made, key) if x.rpartition("=")[2] not in words]:
+                problems.add(f"Give one of {listed(words)}. Correct: {flags(**{key: wrong})}")
+        own = list(made.for_role("responses").layout)
+        if own and (made.lists_responses or (made.transpose and own[-1] != "rows")):
+            problems.add(f"Other flags give another layout. Remove: {flags(layout=own)}")
         problems.refuse()
         return made
+
+    def check_scopes(self, shapes: Collection[str], terms: Collection[str]) -> None:
+        """`terms` name the relations, and `shapes` those that are tables."""
+        problems = Problems()
+        for key in ("header", *WORDS):
+            if wrong := [x for x in getattr(self, key) if "=" in split_role(x, terms)[1]]:
+                problems.add(
+                    f"Before = stands one of {listed([*SCOPES, *terms], 20)}. Correct:"
+                    f" {flags(**{key: wrong})}"
+                )
+        problems.refuse()
+        for text in self.layout:
+            role, form = split_role(text, terms)
+            if role not in (shapes if form in SHAPES else (None, "responses", "attributes")):
+                problems.add(
+                    "The responses and the attributes have columns or rows, and a relation is a"
+                    f" matrix or pairs, as in NAME=pairs. Correct: {flags(layout=[text])}"
+                )
+        problems.refuse()
 
     @property
     def lists_responses(self) -> bool:
@@ -89,16 +128,18 @@ class ReadOptions:
             if value != entry.default
         }
 
-    def for_role(self, role: str) -> "ReadOptions":
+    def for_role(self, role: str, terms: Collection[str] = ()) -> "ReadOptions":
         """With only the values that hold for that role, those for it alone last."""
         changes: dict[str, Any] = {}
         for key, flag in flags_of(self).items():
             if (flag.metavar or "").startswith(FOR_ROLE):
-                pairs = list(map(split_role, getattr(self, key)))
-                changes[key] = tuple(x for scope in (None, role) for to, x in pairs if to == scope)
+                pairs = [split_role(text, terms) for text in getattr(self, key)]
+                scopes = [role] if key == "layout" and role != "responses" else [None, role]
+                changes[key] = tuple(x for scope in scopes for to, x in pairs if to == scope)
         return replace(self, **changes)
 
 
-def split_role(text: str) -> tuple[str | None, str]:
+def split_role(text: str, terms: Collection[str] = ()) -> tuple[str | None, str]:
+    """A relation's role is the name of its term."""
     role, equals, value = text.partition("=")
-    return (role, value) if equals and role in ROLES else (None, text)
+    return (role, value) if equals and role in (*SCOPES, *terms) else (None, text)

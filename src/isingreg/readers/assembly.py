@@ -1,14 +1,12 @@
 """A study from all of a user's files: each is read in its role, and checked against the others."""
 
-from functools import partial
-
-from isingreg.messages import InputError, about, withheld_notices
+from isingreg.messages import Problems, about, notice, withheld_notices
 from isingreg.options.read import ReadOptions
 from isingreg.options.tables import Tables
-from isingreg.readers.hints import Offer, Outcome, applied
 from isingreg.readers.layout.layout import record_account
 from isingreg.readers.reading import Reading, read_answers
 from isingreg.readers.roles import selection
+from isingreg.readers.roles.attributes import likely_mistakes
 from isingreg.readers.roles.columns import side_by_side
 from isingreg.readers.row_tables import read_rows
 from isingreg.readers.shelf import Shelf
@@ -19,28 +17,26 @@ from isingreg.readers.term_tables import (
     read_terms,
     response_labels_of,
 )
+from isingreg.readers.trials import Trials
 from isingreg.readers.uses import mention_shared_codes
 from isingreg.store.study import Study
 
 
 def assemble_study(tables: Tables, options: ReadOptions) -> Study:
-    shelf = Shelf()
+    """Notices and problems are held back until their hints were tried."""
+    shelf, problems, reading = Shelf(), Problems(), None
+    trials = Trials(tables, options, shelf, _study_of)
     try:
-        return _study_of(Reading(tables, options, shelf, partial(_try, tables, options, shelf)))
+        with withheld_notices() as notices, problems.caught():
+            study = _study_of(reading := Reading(tables, options, shelf, trials.of_offer))
+        has_answers = bool(reading and reading.size())
+        for message in trials.vetted(notices, has_answers=has_answers):
+            notice(message)
+        problems.found = trials.vetted(problems.found, has_answers=has_answers)
     finally:
         shelf.clear()
-
-
-def _try(tables: Tables, options: ReadOptions, shelf: Shelf, role: str, hint: Offer) -> Outcome:
-    """Read everything again, as the user would after following the hint."""
-    changes, trial, refusal = shelf.scoped(hint.changes, role), None, ""
-    with withheld_notices() as notices:
-        try:
-            trial = Reading(*applied(tables, options, hint._replace(changes=changes)), shelf)
-            _study_of(trial)
-        except InputError as error:
-            refusal = str(error)
-    return Outcome(changes, trial.size() if trial else None, "\n".join([*notices, refusal]))
+    problems.refuse()
+    return study
 
 
 def _study_of(reading: Reading) -> Study:
@@ -55,6 +51,9 @@ def _study_of(reading: Reading) -> Study:
     described, terms = match_terms(reading, described, everyone)
     attributes, relations = read_terms(reading, described, terms)
     reading.problems.refuse()
+    kinds = {x: kind for x, kind in reading.kinds["attributes"].items() if x in attributes}
+    for mistake in likely_mistakes(attributes, kinds):
+        notice(mistake)
 
     with about(reading.record.file):
         frame = selection.as_frame(reading.answers, reading.record)
@@ -70,7 +69,7 @@ def _study_of(reading: Reading) -> Study:
     return Study(
         responses=frame,
         attributes=attributes,
-        kinds={x: kind for x, kind in reading.kinds["attributes"].items() if x in attributes},
+        kinds=kinds,
         relations=relations,
         forms={use.term: use.role for use in reading.uses if use.term},
         checksums=dict(reading.shelf.checksums),

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from isingreg.messages import counted, flags
 from isingreg.options.flag import checked_values
-from isingreg.options.read import ReadOptions
-from isingreg.options.tables import ROLES, Tables, table_name
+from isingreg.options.read import ReadOptions, split_role
+from isingreg.options.tables import FORMS, ROLES, Tables, table_name
 
 NEXT_OFFER = "\n    "
 
@@ -38,11 +38,22 @@ def applied(tables: Tables, options: ReadOptions, hint: Offer) -> tuple[Tables, 
         if key in ROLES and isinstance(earlier := getattr(tables, key), tuple):
             others = [x for x in earlier if table_name(x).whole != table_name(value).whole]
             tables = replace(tables, **checked_values(Tables, {key: [*others, value]}))
+        elif key == "kinds":
+            tables = replace(tables, kinds={**tables.kinds, **value})
+        elif key in FORMS:  # the term moves here from the flag that had it
+            rest = {
+                x: {t: f for t, f in getattr(tables, x).items() if t not in value} for x in FORMS
+            }
+            moved: dict[str, Any] = rest | {key: rest[key] | value}
+            tables = replace(tables, **moved)
         elif hasattr(tables, key):
             tables = replace(tables, **checked_values(Tables, {key: value}))
         else:
             adds = isinstance(value, list) and not hint.replaces
-            given[key] = [*given.get(key, []), *value] if adds else value
+            if adds:  # a value for one role takes the place of the same for all
+                narrowed = {split_role(str(x))[1] for x in value}
+                value = [*(x for x in given.get(key, []) if x not in narrowed), *value]
+            given[key] = value
     return tables, ReadOptions.of(given)
 
 

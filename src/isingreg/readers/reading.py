@@ -45,9 +45,12 @@ class Reading:
         self.tables: dict[Use, FileTable] = {}
         self.trees: dict[Use, Tree] = {}
         self.attributes: dict[Use, Layout] = {}
+        terms = [term for _, term, _ in tables.uses() if term]
+        options.check_scopes([*tables.matrices, *tables.distances], terms)
         for role, term, name in tables.uses():
+            own = options.for_role(term or role, terms)
             record = Record(
-                name.whole, options.for_role(role), role, trial and partial(trial, role)
+                name.whole, own, role, trial and partial(trial, role), term, name.columns
             )
             is_shared = role in ROLES[1:] and name.whole == self.uses[0].name.whole
             self.uses.append(use := Use(name, record, term, is_shared, []))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from isingreg.messages import InputError, notice
+from isingreg.messages import InputError, flags, notice
 from isingreg.model.inputs.labels import loosely
 from isingreg.options.read import ReadOptions
 from isingreg.readers.hints import Offer, Trial, with_offers
@@ -24,10 +24,28 @@ class Record:
     options: ReadOptions = field(default_factory=ReadOptions)  # those that hold for the role
     role: str = "responses"
     trial: Trial | None = None
+    term: str | None = None  # of a relation
+    columns_named: str | None = None  # as they were listed after the file
     decisions: list[dict[str, Any]] = field(default_factory=list)
     lines: Counter[str] = field(default_factory=Counter)  # how many, by what became of them
     columns: dict[int, tuple[str, str]] = field(default_factory=dict)  # by place: name and use
     blanked: set[str | float] = field(default_factory=set)  # the codes for missing that it has
+
+    @property
+    def table(self) -> str:
+        """As the user named it."""
+        return self.file + f"::{self.columns_named}" * bool(self.columns_named)
+
+    def scoped(self, value: object) -> str:
+        """An option's value, for this role alone: another's file may be written otherwise."""
+        return f"{self.term or self.role}={value}"
+
+    def flag(self, option: str, value: object) -> str:
+        return flags(**{option: [self.scoped(value)]})
+
+    def asked(self, option: str) -> str | None:
+        """The last value that holds for this role."""
+        return next(reversed(getattr(self.options, option)), None)
 
     def decide(
         self,

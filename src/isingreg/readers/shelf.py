@@ -20,7 +20,7 @@ class Shelf:
     def __init__(self) -> None:
         self.checksums: dict[str, str] = {}  # by file
         self._sources: dict[str, Source] = {}  # a pipe can be opened only once
-        self._cells: dict[tuple[str, Dialect, bool], Cells] = {}
+        self._cells: dict[tuple[str, Dialect, bool, tuple[str, ...]], Cells] = {}
         self._texts: dict[tuple[str, str], NDArray[Any]] = {}  # by role and table
         self._trees: dict[str, Tree] = {}
 
@@ -30,7 +30,8 @@ class Shelf:
         if is_guess := is_baskets and source.format == "text" and not source.dialect.separator:
             mark = NAMES[separator_of_baskets(next(source.text(), ""))]
             source = replace(source, dialect=source.dialect._replace(separator=mark))
-        if (key := (name.whole, source.dialect, one_column)) not in self._cells:
+        key = name.whole, source.dialect, one_column, record.options.without
+        if key not in self._cells:
             self._cells[key] = read_cells(source, one_column)
         if is_guess:
             record.revise("separator", mark, "most baskets have it", flags(separator=mark))

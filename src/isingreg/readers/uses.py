@@ -40,13 +40,14 @@ class Use:
 def check_named_columns(options: ReadOptions, uses: Sequence[Use], problems: Problems) -> None:
     """A misspelled name would otherwise change nothing, without a word."""
     asked: list[tuple[str, str, str | None, str]] = [("row", x, None, x) for x in options.row]
-    asked += [("ignore", x, *split_role(x)) for x in options.ignore]
+    terms = [use.term for use in uses if use.term]
+    asked += [("ignore", x, *split_role(x, terms)) for x in options.ignore]
     asked += [
         ("where", x, None, y.column) for x, y in zip(options.where, options.conditions, strict=True)
     ]
     several = []
     for option, text, role, column in asked:
-        within = [use for use in uses if role in (None, use.role)]
+        within = [use for use in uses if role in (None, use.term or use.role)]
         within = [use for use in within if not (option == "where" and use.term)]
         files = {use.record.file for use in within if use.has(column)}
         if not files:

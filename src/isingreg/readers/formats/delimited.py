@@ -32,11 +32,11 @@ class _StrayQuote(Exception):
 
     def refusal(self, source: Source) -> InputError:
         quotes = source.flag("quote", "double")
-        keep = f" If that is one cell, add: {quotes}. If not," if self.may_be_meant else " Else"
+        keep = f" If that is one cell, add: {quotes}." * self.may_be_meant
         end = f"line {self.last_line}" if self.last_line > self.line else "the file's end"
         return InputError(
             f"Line {self.line} has a cell that runs on to {end}. Look for an unclosed quote, and"
-            f" close it.{keep} read all quotes as text, with: {source.flag('quote', 'none')}"
+            f" close it.{keep} To read all quotes as text, use: {source.flag('quote', 'none')}"
         )
 
 

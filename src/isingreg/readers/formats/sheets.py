@@ -49,7 +49,8 @@ def sheet_cells(source: Source, sheets: dict[str, Sheet], one_column: bool) -> C
     with parsing("workbook", FIX):
         for title in [source.named_part(sheets, "sheet")] if source.part else visible:
             content, filled = sheets[title].read(), list[tuple[int, int]]()
-            grid = grid_of(_with_gaps(_unmerged(_rows_of(content), content.merged, filled)))
+            merged = [] if "merged-cells" in source.record.options.without else content.merged
+            grid = grid_of(_with_gaps(_unmerged(_rows_of(content), merged, filled)))
             if len(grid.lines):
                 found = title, grid, content.uncomputed, filled
                 if one_column or _has_columns(grid):
@@ -61,7 +62,8 @@ def sheet_cells(source: Source, sheets: dict[str, Sheet], one_column: bool) -> C
     title, grid, uncomputed, filled = found
     source.tell_part("sheet", title, visible, "it is the first visible one with a table")
     if filled:
-        source.record.decide("merged cells", _some(filled), "each has the value of its range")
+        flag = source.flag("without", "merged-cells")
+        source.record.decide("merged cells", _some(filled), "each has the value of its range", flag)
         source.record.notice(
             f"merged cells were given the value that their range shows: {_some(filled)}."
         )

@@ -19,7 +19,6 @@ from typing import Any, NamedTuple
 
 from isingreg.messages import InputError, flags, listed, near_matches
 from isingreg.model.inputs.limits import require_memory
-from isingreg.options.tables import ROLES
 from isingreg.readers.formats import signatures
 from isingreg.readers.formats.signatures import UNPACK, Format
 from isingreg.readers.formats.text import LEGACY, Encoding, codec_named, encoding_of, text_blocks
@@ -98,9 +97,7 @@ class Source:
         return encoding
 
     def flag(self, option: str, value: object) -> str:
-        """Ready to paste, and for this role alone: another's file may be written otherwise."""
-        role = self.record.role
-        return flags(**{option: f"{role}={value}" if role in ROLES else value})
+        return flags(**{option: self.record.scoped(value)})
 
     def spelled(self, part: str) -> str:
         """How to name one of its parts, ready to paste."""

@@ -30,11 +30,25 @@ def spss_or_stata_cells(source: Source) -> Cells:
         rows = about.number_rows or len(content) // max(about.number_columns, 1)
         require_room(rows, about.number_columns, BYTES_PER_VALUE)
         values, about = read(io.BytesIO(content), row_limit=rows, **options)
+        if "value-labels" in source.record.options.without:
+            about.variable_value_labels = {}
+        if "missing-codes" in source.record.options.without:  # Stata's .a to .z are no numbers
+            about.missing_ranges = {}
         grid = grid_of_columns(_column(name, values.pop(name), about) for name in list(values))
     if named := about.variable_value_labels:
-        source.record.decide("value labels", listed(named), "the file gives them for its codes")
+        source.record.decide(
+            "value labels",
+            listed(named),
+            "the file gives them for its codes",
+            source.flag("without", "value-labels"),
+        )
     if declared := about.missing_ranges | about.missing_user_values:
-        source.record.decide("missing codes", listed(declared), "the file declares them")
+        source.record.decide(
+            "missing codes",
+            listed(declared),
+            "the file declares them",
+            source.flag("without", "missing-codes") * bool(about.missing_ranges),
+        )
     labels = {name: text for name, text in about.column_names_to_labels.items() if text}
     return Cells(grid, labels=labels, has_header=True)
 

@@ -13,6 +13,7 @@ from isingreg.readers.layout import labels
 from isingreg.readers.layout.columns import listed_among
 from isingreg.readers.layout.conventions import without_bookkeeping
 from isingreg.readers.layout.layout import Choice, Form, Layout
+from isingreg.readers.record import ASKED
 from isingreg.readers.table import FileTable
 from isingreg.readers.values import is_text
 
@@ -36,7 +37,12 @@ def layout_of_attributes(whole: FileTable, columns: str | None, responses: pd.In
             "There is only one column. Put the names first, then a column per attribute, "
             "separated by commas, semicolons or tabs."
         )
-    if _has_a_column_per_response(table, responses):
+    if asked := table.record.asked("layout"):
+        reason = ASKED
+    if asked == "columns":
+        whole, form = _turned(table), Form.WIDE
+        table = whole.without_ignored()
+    elif not asked and _has_a_column_per_response(table, responses):
         table.record.notice("read with a column per response, since the header names them.")
         whole, form, reason = _turned(table), Form.WIDE, "the header names the responses"
         table = whole.without_ignored()

@@ -10,7 +10,6 @@ from isingreg.messages import InputError, counted, flags, listed
 from isingreg.model.arrays import Bools, Ints
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.yes_no import TEXT, yes_no_code
-from isingreg.options.tables import ROLES
 from isingreg.readers.formats.grid import BYTES_PER_CELL, STATED_MISSING, Cells, Codes, Grid
 from isingreg.readers.layout.baskets import AS_BASKETS
 from isingreg.readers.record import ASKED, READ, Record
@@ -108,11 +107,10 @@ def _is_relation(record: Record) -> bool:
 
 
 def _record(header: Header, line: int, grid: Grid, record: Record) -> None:
-    scope = f"{record.role}=" * (record.role in ROLES)
     has_header, numbered_from = header.place is not None, min(int(grid.lines[0]), 1)
     value = f"line {line}" if line else "the columns' names" if has_header else "none"
     record.decide(
-        "header", value, header.reason, flags(header=[f"{scope}LINE"]) * bool(numbered_from)
+        "header", value, header.reason, record.flag("header", "LINE") * bool(numbered_from)
     )
     title, last = header.place or 0, int(max(grid.lines[-1], grid.gaps.max(initial=0)))
     last += 1 - numbered_from
@@ -164,7 +162,12 @@ def _rectangle(codes: Codes, widths: Ints, least: int) -> Codes:
 
 def _with_row_names(names: list[str], quoted: bool, record: Record) -> list[str]:
     """R's write.table has no name for its row names."""
-    record.decide("row names", "the first column", "the header is one cell short")
+    record.decide(
+        "row names",
+        "the first column",
+        "the header is one cell short",
+        record.flag("header", "LINE"),
+    )
     if not quoted:
         record.notice(
             f"the header {listed(names)} is one cell short, so the first column holds row names."

@@ -9,11 +9,11 @@ import pandas as pd
 
 from isingreg.messages import flags, listed
 from isingreg.model.arrays import Bools
-from isingreg.options.tables import ROLES
 from isingreg.readers.record import Record
 from isingreg.readers.table import FileTable
 
 JOIN = " / "
+SHARED = "the responses stand in the same table"
 
 
 class Form(Enum):
@@ -24,6 +24,9 @@ class Form(Enum):
     ROWS = "a line per row of the responses"
     MATRIX = "a matrix"
     PAIRS = "a list of pairs"
+
+
+OTHER_FORM = {Form.WIDE: "rows", Form.TURNED: "columns", Form.MATRIX: "pairs", Form.PAIRS: "matrix"}
 
 
 class Choice(NamedTuple):
@@ -90,27 +93,28 @@ class Layout:
     def _record(self) -> None:
         record, names = self.record, self.labels.names
         is_responses = record.role == "responses"
-        other_form = {
-            Form.WIDE: flags(transpose=True),
-            Form.TURNED: flags(transpose=True),
-            Form.LONG: flags(response="COLUMNS", value="COLUMN"),
-            Form.CODES: flags(response="COLUMNS"),
-        }
-        record.decide(
-            "layout",
-            self.form.value,
-            self.form_reason,
-            other_form.get(self.form, "") * is_responses,
-        )
+        record.decide("layout", self.form.value, self.form_reason, self._other_form())
 
         are_rows = self.form == Form.ROWS or (is_responses and self.form != Form.TURNED)
         use = "row labels" if are_rows else "the responses' names"
-        flag = flags(row=["COLUMN"]) if are_rows or is_responses else _flag_to_ignore(record)
+        flag = (
+            flags(row=["COLUMN"]) if are_rows or is_responses else record.flag("ignore", "COLUMN")
+        )
         value = "none" if not names else listed(names) if all(names) else "the first column"
         record.decide(use, value, self.labels_reason, flag)
         self.values.used_as("values")
         self.responses.used_as("the responses' names")
         self.labels.used_as(use)
+
+    def _other_form(self) -> str:
+        """The flag for it. A role that shares the responses' table follows their layout."""
+        if self.form in (Form.LONG, Form.CODES):
+            return flags(response="COLUMNS", value="COLUMN" if self.form == Form.LONG else None)
+        if self.form == Form.ROWS:
+            return ""
+        if self.record.role == "responses" or self.form_reason == SHARED:
+            return flags(layout=[OTHER_FORM[self.form]])
+        return self.record.flag("layout", OTHER_FORM[self.form])
 
 
 def keys_of(labels: FileTable) -> pd.DataFrame:
@@ -139,7 +143,3 @@ def record_account(record: Record) -> None:
     counts = {use: len(names) for use, names in columns.items()}
     flag = f"{record.file}::COLUMNS"
     record.decide("columns", f"{len(record.columns):,}", "; ".join(uses), flag, counts)
-
-
-def _flag_to_ignore(record: Record) -> str:
-    return flags(ignore=[f"{record.role}=" * (record.role in ROLES) + "COLUMN"])

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from isingreg.messages import InputError, flags, listed
+from isingreg.messages import InputError, listed
 from isingreg.model.inputs.labels import find
 from isingreg.readers.hints import offer
 from isingreg.readers.layout.columns import listed_among
 from isingreg.readers.layout.labels import counts_rows, has_saved_index
 from isingreg.readers.layout.layout import Choice, Form, Layout
+from isingreg.readers.record import ASKED
 from isingreg.readers.table import FileTable
 from isingreg.readers.values import is_text, marks_of
 
@@ -47,9 +48,12 @@ def layout_of_relation(whole: FileTable, columns: str | None, responses: pd.Inde
     ]
     is_list = len(pairs.names) in (2, 3) and all(has_names)
     table.used_as("saved row names")
-    if not is_square and (is_list or width <= 3 < len(responses)):
+    if (asked := table.record.asked("layout")) == "matrix":
+        return _matrix(table, responses)
+    seems_pairs = not is_square and (is_list or width <= 3 < len(responses))
+    if seems_pairs or (asked and len(pairs.names) <= 3):
         return _pairs(pairs, responses)
-    if has_names == [True, True] and not named and not marks_of(pairs.text(1)[0]):
+    if asked or (has_names == [True, True] and not named and not marks_of(pairs.text(1)[0])):
         raise table.record.refusal(
             "A list of pairs has two columns of names, and at most one of weights. Leave out the"
             " others.",
@@ -88,22 +92,22 @@ def _pairs(table: FileTable, responses: pd.Index) -> Layout:
         table.record.notice("the first line was read as a pair, not as a header.")
         table = _headless(table, "the first line names a response")
     names = Choice([0, 1], "they name responses")
-    return Layout.of(table, Form.PAIRS, "its lines hold two names", names, table.without([0, 1]))
+    reason = ASKED if table.record.options.layout else "its lines hold two names"
+    return Layout.of(table, Form.PAIRS, reason, names, table.without([0, 1]))
 
 
 def _headless(table: FileTable, reason: str) -> FileTable:
-    table.record.revise("header", "none", reason, flags(header=["LINE"]))
+    table.record.revise("header", "none", reason, table.record.flag("header", "LINE"))
     return table.headless()
 
 
 def _matrix(table: FileTable, responses: pd.Index) -> Layout:
     def layout(table: FileTable, names: Choice, values: FileTable) -> Layout:
-        return Layout.of(
-            table, Form.MATRIX, "it has a row and a column per response", names, values
-        )
+        reason = ASKED if table.record.options.layout else "it has a row and a column per response"
+        return Layout.of(table, Form.MATRIX, reason, names, values)
 
     p, first = len(responses), Choice([0], "it holds no entries")
-    are_entries = list(map(_is_entry, table.names))
+    are_entries = [_is_entry(name) and not table.record.options.header for name in table.names]
     if (len(table), len(table.names)) == (p - 1, p) and all(are_entries):
         table = _headless(table, "the first line holds entries")
         return layout(table, NO_NAMES, table)

@@ -98,15 +98,18 @@ def _orientation(
 ) -> tuple[Form, str, Choice | None]:
     """The form, its reason, and the column of the responses' names if that settled it."""
     record, options = table.record, table.record.options
+    if record.asked("layout") == "columns":
+        return Form.WIDE, ASKED, None
+    is_turned = options.transpose or record.asked("layout") == "rows"
     if table.cells.features_in_rows:
         return Form.TURNED, "the format says so", Choice([0], "the format says so")
-    if not options.transpose and known_names.include(table.names[:SAMPLE]).any():
+    if not is_turned and known_names.include(table.names[:SAMPLE]).any():
         _refuse_baskets(table, known_names)
         return Form.WIDE, "other files name the columns", None
 
     place = next(known_names.columns_in(table), None)
     names = None if place is None else Choice([place], "other files name the responses in it")
-    if options.transpose:
+    if is_turned:
         return Form.TURNED, ASKED, names
     if place is not None and len(table.distinct(place)) < 0.9 * len(table):
         raise _long_refusal(table, place, known_names)

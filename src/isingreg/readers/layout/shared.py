@@ -5,10 +5,8 @@ from dataclasses import replace
 
 from isingreg.messages import InputError, listed
 from isingreg.readers.layout.columns import listed_among
-from isingreg.readers.layout.layout import Choice, Form, Layout
+from isingreg.readers.layout.layout import SHARED, Choice, Form, Layout
 from isingreg.readers.record import Record
-
-SHARED = "the responses stand in the same table"
 
 
 def layout_beside(responses: Layout, columns: str | None, record: Record) -> Layout:
@@ -19,6 +17,11 @@ def layout_beside(responses: Layout, columns: str | None, record: Record) -> Lay
         f"Name the columns, as in {record.file}::COLUMNS, or another part of the file, as in"
         f" {record.file.partition('#')[0]}#PART, or another file."
     )
+    if record.options.layout:
+        raise InputError(
+            f"The {record.role} follow the responses' layout in this table. Remove:"
+            f" {record.flag('layout', record.asked('layout'))}"
+        )
     if responses.form not in fitting:
         raise InputError(
             f"A line of this table is not about one {'row' if is_about_rows else 'response'}, so"

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from isingreg.messages import counted, flags
+from isingreg.messages import counted
 from isingreg.model.inputs.yes_no import TEXT, yes_no_code
 from isingreg.readers.layout.header import header_is_certain
 from isingreg.readers.layout.labels import KnownResponses
@@ -53,7 +53,7 @@ def without_subheaders(table: FileTable, known_names: KnownResponses) -> FileTab
     rows = counted(count, "row")
     reason, flag = (
         "titles stand where the other rows have values",
-        flags(header=[f"{table.record.role}=LINE"]),
+        table.record.flag("header", "LINE"),
     )
     table.record.decide("further header", rows, reason, flag)
     table.record.set_aside(count, "header")

@@ -49,9 +49,10 @@ def wide_layout(
 ) -> Layout:
     """In either orientation. Faults that leave the layout clear go to `problems`."""
     codes = plain_codes(table)
-    if given.listed is None:
-        table = _without_total_column(table, codes, known_names)
-    table = _without_total_line(table, codes, known_names)
+    if "totals" not in table.record.options.without:
+        if given.listed is None:
+            table = _without_total_column(table, codes, known_names)
+        table = _without_total_line(table, codes, known_names)
     whole = whole.rows(slice(len(table)))
 
     kinds = _kinds(table, cell_types(codes), known_names, given.listed)
@@ -126,7 +127,7 @@ def _without_total_column(
     """A spreadsheet's sums would count as one more response that is always yes."""
     if not _is_total(table.names[-1], table.column(-1), codes, known_names):
         return table
-    table.record.notice(f"the column '{table.names[-1]}' was left out, as totals.")
+    _record_totals(table, f"the column '{table.names[-1]}'")
     return table.leaving([-1], "totals")
 
 
@@ -135,8 +136,13 @@ def _without_total_line(table: FileTable, codes: Floats, known_names: KnownRespo
     is_named_so = any(_is_total(label, last, codes, known_names) for label in table.texts[last[:2]])
     if len(table) < 2 or not (is_named_so or _ends_in_sums(table, codes)):
         return table
-    table.record.notice(f"row {table.lines[-1]} was left out, as totals.")
+    _record_totals(table, f"row {table.lines[-1]}")
     return table.leaving_lines(table.lines == table.lines[-1], "totals")
+
+
+def _record_totals(table: FileTable, which: str) -> None:
+    table.record.decide("left out", which, "totals", table.record.flag("without", "totals"))
+    table.record.notice(f"{which} was left out, as totals.")
 
 
 def _ends_in_sums(table: FileTable, codes: Floats) -> bool:

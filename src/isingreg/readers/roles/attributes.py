@@ -1,6 +1,6 @@
 """The responses' attributes, from a user's table."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +8,11 @@ import pandas as pd
 
 from isingreg.messages import InputError, Problems, about, counted, listed, named_flag
 from isingreg.model.arrays import Ints
-from isingreg.model.inputs.kinds import blanks_of, infer_kind
+from isingreg.model.choices import NUMBER_KINDS
+from isingreg.model.inputs.kinds import blanks_of, infer_kind, similarity_of
+from isingreg.model.inputs.likely_mistakes import likely_mistake_in
 from isingreg.model.inputs.lineages import holds_lineages
+from isingreg.model.inputs.quantities import as_numbers
 from isingreg.model.inputs.yes_no import is_yes_no
 from isingreg.readers.layout.layout import Layout
 from isingreg.readers.record import ASKED
@@ -25,6 +28,8 @@ from isingreg.readers.roles.conditions import matching_lines
 from isingreg.readers.roles.numbers import with_numbers
 from isingreg.readers.roles.unmatched import matched
 from isingreg.readers.table import FileTable
+
+ABOUT_ATTRIBUTE = "The attribute "
 
 
 class AttributeLines(NamedTuple):
@@ -77,8 +82,26 @@ def attributes_of(
         with problems.caught(), about(f"Attribute '{name}'"):
             kind = (kinds[name], ASKED) if name in kinds else infer_kind(column[~blanks_of(column)])
             table.record.decide(f"kind of '{name}'", *kind, named_flag("kind", name, "KIND"))
+            _require_kind(column[~blanks_of(column)].infer_objects(), kind[0])
     problems.refuse()
     return attributes
+
+
+def _require_kind(known: pd.Series, kind: str) -> None:
+    """Refuse now, while a hint can be tried, what building its matrix would refuse."""
+    if len(known) > 1 and kind in NUMBER_KINDS:
+        as_numbers(known, kind)
+    elif len(known) > 1 and kind == "tag":
+        similarity_of(known.drop_duplicates(), kind)
+
+
+def likely_mistakes(attributes: pd.DataFrame, kinds: Mapping[str, str]) -> Iterator[str]:
+    """The notices, word for word, that building their matrices would give."""
+    for name, column in attributes.items():
+        known = column[~blanks_of(column)].infer_objects()
+        kind = kinds.get(name) or infer_kind(known).name
+        if mistake := likely_mistake_in(known, kind, is_chosen=name in kinds, is_attribute=True):
+            yield f"{ABOUT_ATTRIBUTE}'{name}' {mistake}"
 
 
 def _merged(

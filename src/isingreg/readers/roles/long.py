@@ -120,7 +120,12 @@ def _listed_answers(values: FileTable, pairs: Ints, n_pairs: int) -> tuple[Ints,
     meanings = meanings_of(values, plain_codes(values, tally > 0), tally, None)
     numbers, distinct = pd.factorize(pairs)
     if len(distinct) < len(pairs):
-        record.decide("repeated pairs", f"{len(pairs) - len(distinct):,}", "their counts add up")
+        record.decide(
+            "repeated pairs",
+            f"{len(pairs) - len(distinct):,}",
+            "their counts add up",
+            flags(row=["COLUMN"]),
+        )
         record.notice(
             f"{counted(len(pairs) - len(distinct), 'line')} repeat the row and the response of an"
             " earlier one, and were merged with it. Counts add up."

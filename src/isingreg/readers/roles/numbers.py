@@ -10,6 +10,8 @@ from isingreg.messages import InputError, Problems, flags, listed, named_flag
 from isingreg.model.choices import NUMBER_KINDS
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.yes_no import BLANK
+from isingreg.options.read import DECIMAL_MARKS
+from isingreg.readers.hints import offer
 from isingreg.readers.record import ASKED
 from isingreg.readers.table import FileTable
 from isingreg.readers.values import CODE, marks_of, number_of
@@ -79,18 +81,34 @@ def values_of(
     proven: Iterable[str],
 ) -> list[float]:
     """`proven` holds the marks that the file's other columns leave no doubt about."""
-    own = set(marks) - {".,"}
+    own, record = set(marks) - {".,"}, table.record
     pairs = list(zip(numerals, marks, strict=True))
+    if asked := record.asked("decimal"):
+        return _with_mark(table, column, pairs, asked)
     doubtful = next((x for x, fit in pairs if fit == ".," and ("," in x or "." in x)), None)
     if len(own) == 2 and doubtful is None:
         table.record.notice(f"the column '{column.name}' has both decimal points and commas.")
     elif len(own) == 2:
-        raise _ambiguity(column, doubtful)
+        raise InputError(_ambiguity(column, doubtful))
     mark = min(own) if own else _decide(table, column, doubtful, set(proven))
-    if mark == ",":
-        reason = "the file's numbers are written so"
-        table.record.decide("decimal mark", "comma" if len(own) < 2 else "comma and point", reason)
+    if mark == "," or (doubtful and not own):
+        word, other = ("comma", "point") if mark == "," else ("point", "comma")
+        value, reason = word + " and point" * (len(own) == 2), "the file's numbers are written so"
+        record.decide("decimal mark", value, reason, record.flag("decimal", other))
     return [number_of(cell, mark if mark in fit else fit) for cell, fit in pairs]
+
+
+def _with_mark(
+    table: FileTable, column: pd.Series, pairs: list[tuple[str, str]], word: str
+) -> list[float]:
+    mark = DECIMAL_MARKS[word]
+    if wrong := next((cell for cell, fit in pairs if mark not in fit), None):
+        raise InputError(
+            f"Column '{column.name}' has '{wrong}' in row {_line_of(column, wrong)}, which is no"
+            f" number with a decimal {word}. Correct it, or name that mark for other roles only."
+        )
+    table.record.decide("decimal mark", word, ASKED, table.record.flag("decimal", "MARK"))
+    return [number_of(cell, mark) for cell, _ in pairs]
 
 
 def _decide(table: FileTable, column: pd.Series, doubtful: str | None, proven: set[str]) -> str:
@@ -102,7 +120,15 @@ def _decide(table: FileTable, column: pd.Series, doubtful: str | None, proven: s
     if len(proven) == 1:
         return min(proven)
     if table.cells.delimiter != ";":
-        raise _ambiguity(column, doubtful)
+        raise table.record.refusal(
+            _ambiguity(column, doubtful),
+            *(
+                offer(
+                    f"If it is {number_of(doubtful, mark):g}", decimal=[table.record.scoped(word)]
+                )
+                for word, mark in DECIMAL_MARKS.items()
+            ),
+        )
     mark = "," if "," in doubtful else "."
     table.record.notice(
         f"'{doubtful}' in column '{column.name}' was read as {number_of(doubtful, mark)}."
@@ -110,9 +136,13 @@ def _decide(table: FileTable, column: pd.Series, doubtful: str | None, proven: s
     return mark
 
 
-def _ambiguity(column: pd.Series, doubtful: str | None) -> InputError:
-    line = column.index[np.argmax(column.str.startswith(doubtful))]
-    return InputError(
+def _line_of(column: pd.Series, numeral: str | None) -> int:
+    return int(column.index[np.argmax(column.str.startswith(numeral))])
+
+
+def _ambiguity(column: pd.Series, doubtful: str | None) -> str:
+    line = _line_of(column, doubtful)
+    return (
         f"Column '{column.name}' has '{doubtful}' in row {line}, where the mark could set off"
         " decimals or thousands. Use a decimal point and no thousands separator."
     )

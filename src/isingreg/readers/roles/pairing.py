@@ -42,11 +42,14 @@ def _by_label(layout: Layout, answers: Answers, shared: list[str], matches: Bool
     record, labels = layout.record, joined(keys_of(layout.labels))
     is_partial = len(shared) < answers.keys.shape[1]
     rows = joined(answers.keys[shared] if is_partial else answers.keys)
+    by_order = record.flag("ignore", "COLUMN")
     if is_partial:
         record.notice(f"the rows were matched by {listed(shared)} alone.")
-        record.decide("pairing", f"by {listed(shared)}", "the file lacks the other labels")
+        record.decide(
+            "pairing", f"by {listed(shared)}", "the file lacks the other labels", by_order
+        )
     else:
-        record.decide("pairing", "by label", "both files have labels")
+        record.decide("pairing", "by label", "both files have labels", by_order)
     if rows.equals(labels):
         return np.arange(len(rows))
 
@@ -130,7 +133,12 @@ def with_all_rows(answers: Answers, layout: Layout, of_responses: Layout) -> Ans
     places[answers.wanted] = matched(rows[answers.wanted], everyone, "row", record)
     if len(absent := rows[answers.wanted & (places < 0)]):
         record.notice(f"left out {counted(len(absent), 'row')} that it lacks: {listed(absent)}.")
-    record.decide("added", counted(int(wanted.sum()), "row"), "they have no record, and are all no")
+    record.decide(
+        "added",
+        counted(int(wanted.sum()), "row"),
+        "they have no record, and are all no",
+        flags(all_rows="TABLE"),
+    )
     if not answers.wanted.all():
         _mention_unjudged(everyone[wanted], layout, of_responses)
 

@@ -29,7 +29,7 @@ class Pairwise(NamedTuple):
 
 def from_similarities(layout: Layout, term: str, wanted: pd.Index, everyone: pd.Index) -> Pairwise:
     entries, record = entries_of(layout, wanted, everyone), layout.record
-    as_distances = named_flag("distance", term, record.file)
+    as_distances = named_flag("distance", term, record.table)
     record.decide(f"term '{term}'", "similarities", ASKED, as_distances)
 
     def among(names: pd.Index) -> pd.DataFrame:
@@ -56,7 +56,7 @@ def from_similarities(layout: Layout, term: str, wanted: pd.Index, everyone: pd.
 
 def from_distances(layout: Layout, term: str, wanted: pd.Index, everyone: pd.Index) -> Pairwise:
     entries, record = entries_of(layout, wanted, everyone), layout.record
-    as_similarities = named_flag("matrix", term, record.file)
+    as_similarities = named_flag("matrix", term, record.table)
     record.decide(f"term '{term}'", "distances", ASKED, as_similarities)
 
     def among(names: pd.Index) -> pd.DataFrame:

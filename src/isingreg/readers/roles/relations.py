@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from isingreg.messages import InputError, counted, listed, listed_with_matches
+from isingreg.messages import InputError, counted, flags, listed, listed_with_matches
 from isingreg.model.arrays import Floats
 from isingreg.model.inputs.labels import find, find_once, loosely
 from isingreg.model.inputs.limits import require_memory
@@ -59,7 +59,9 @@ def _names_of_matrix(layout: Layout, everyone: pd.Index) -> tuple[pd.Index, pd.I
             f"The matrix has no names and {len(table)} rows, but there are {len(everyone)}"
             " responses. Name them in its header."
         )
-    record.decide("order", "that of the responses", "the matrix has no names")
+    record.decide(
+        "order", "that of the responses", "the matrix has no names", record.flag("header", "LINE")
+    )
     record.notice("the matrix has no names, so it was taken in the responses' order.")
     return everyone, everyone
 
@@ -102,7 +104,9 @@ def _from_pairs(layout: Layout, wanted: pd.Index, everyone: pd.Index) -> pd.Data
         return _mirrored(matrix[np.ix_(covered, covered)], wanted[covered])
     if (where < 0).any():
         alone = f"{counted(int((where < 0).sum()), 'response')}: {listed(wanted[where < 0])}"
-        record.decide("related to none", alone, "no pair names them")
+        record.decide(
+            "related to none", alone, "no pair names them", flags(ignore=["responses=NAME"])
+        )
     return _mirrored(matrix, wanted).fillna(0.0)
 
 

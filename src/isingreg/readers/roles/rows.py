@@ -101,7 +101,12 @@ def _covariates(table: FileTable, values: pd.DataFrame, kinds: Mapping[str, str]
 def _groups(table: FileTable, values: pd.DataFrame) -> pd.DataFrame:
     groups = _one_spelling(table, values.iloc[:, 0])
     count = groups.nunique()
-    table.record.decide("groups", f"{count:,} in '{groups.name}'", "it is the only column left")
+    table.record.decide(
+        "groups",
+        f"{count:,} in '{groups.name}'",
+        "it is the only column left",
+        flags(groups=f"{table.record.file}::COLUMN"),
+    )
     if count == len(groups):
         table.record.notice(
             f"every group in '{groups.name}' is a single row, so the groups change nothing. Give"

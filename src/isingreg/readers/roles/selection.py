@@ -63,8 +63,13 @@ def without_ignored(answers: Answers, layout: Layout) -> Answers:
 
 
 def without_totals(answers: Answers, record: Record) -> Answers:
-    reason = "being totals, whose names start other lineages"
-    return without_responses(answers, are_totals(answers.names.tolist()), record, reason, "")
+    if "totals" in record.options.without:
+        return answers
+    reason, flag = (
+        "being totals, whose names start other lineages",
+        record.flag("without", "totals"),
+    )
+    return without_responses(answers, are_totals(answers.names.tolist()), record, reason, flag)
 
 
 def mention_strangers(answers: Answers, known_names: KnownResponses, record: Record) -> None:

@@ -1,5 +1,6 @@
 """What becomes of a row or a response that another file lacks, or spells otherwise."""
 
+import numpy as np
 import pandas as pd
 
 from isingreg.messages import InputError, listed
@@ -15,6 +16,8 @@ def matched(wanted: pd.Index, available: pd.Index, noun: str, record: Record) ->
 
 
 def checked(wanted: pd.Index, available: pd.Index, places: Ints, noun: str, record: Record) -> Ints:
+    if "respelling" in record.options.without and len(available):
+        places = np.where(available[places].map(str) == wanted.map(str), places, -1)
     found = places >= 0
     if not len(available):
         raise InputError(f"The file has a header but no rows. Add one for each {noun}.")
@@ -30,7 +33,9 @@ def checked(wanted: pd.Index, available: pd.Index, places: Ints, noun: str, reco
         )
     if pairs := respelled(wanted, available, places):
         example = f"{len(pairs):,}, such as '{pairs[0][1]}' for '{pairs[0][0]}'"
-        record.decide(f"respelled {noun}s", example, "no other fits")
+        record.decide(
+            f"respelled {noun}s", example, "no other fits", record.flag("without", "respelling")
+        )
     # Newick's rule is to write a space as an underscore, so that is no guess.
     if guesses := [(a, b) for a, b in pairs if a.replace("_", " ") != b.replace("_", " ")]:
         record.notice(respelling_words(guesses, noun))

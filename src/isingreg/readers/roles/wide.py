@@ -50,7 +50,12 @@ def _cells(table: FileTable, labels: pd.Index | None) -> NDArray[np.int8]:
     options, tally = table.record.options, table.tally()
     codes = plain_codes(table, tally > 0)
     if not options.yes and (ticks := _ticks(table, codes, tally)):
-        table.record.decide("ticks", listed(table.texts[ticks]), "a cell repeats its column's name")
+        table.record.decide(
+            "ticks",
+            listed(table.texts[ticks]),
+            "a cell repeats its column's name",
+            flags(yes=["VALUE"]),
+        )
         codes[ticks] = 1
     meanings = meanings_of(table, codes, tally, labels)
     answers = meanings.answers(meanings.amounts)
