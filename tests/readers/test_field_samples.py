@@ -1,9 +1,10 @@
 """Public data sets as their authors saved them, against an independent parse with pandas."""
 
+import os
 import shlex
 
 import pytest
-from helpers import SHARED
+from helpers import SHARED, require
 from numpy.testing import assert_allclose
 
 from isingreg.analysis import regress_study
@@ -13,7 +14,6 @@ from isingreg.messages import InputError, collect_notices
 from isingreg.studies.terms import build_similarities
 
 FIELD = SHARED / "samples" / "field"
-pytestmark = pytest.mark.skipif(not FIELD.exists(), reason="these files may not be committed")
 
 COMMANDS = {
     "edna": (
@@ -51,6 +51,10 @@ COMMANDS = {
 
 @pytest.fixture
 def read(monkeypatch):
+    if "GITHUB_ACTIONS" in os.environ and not FIELD.exists():
+        pytest.skip("these files may not be committed")
+    require(FIELD.exists(), "needs ../shared/samples/field")
+
     def read(folder, more="", arguments=None):
         monkeypatch.chdir(FIELD / folder)
         words = shlex.split(f"inspect {arguments or COMMANDS[folder][0]} {more}")

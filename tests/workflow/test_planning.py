@@ -60,7 +60,9 @@ def test_a_bad_config_is_refused(config, message):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("config/**/*.yaml")), ids=lambda path: path.stem)
 def test_each_shipped_config_is_valid(path):
     given = yaml.safe_load(path.read_bytes())
-    assert set(given["studies"]) <= set(load(given)["studies"])
+    loaded = load(given)["studies"]
+    for name, study in given["studies"].items():
+        assert (name in loaded) == (study is not None)
 
 
 def test_a_study_may_have_the_built_in_series_name():
