@@ -280,14 +280,19 @@ def test_a_wheel_runs_where_its_folder_cannot_be_written(tmp_path):
     environment = os.environ | {
         "PYTHONPATH": str(tmp_path / "site"),
         "XDG_CACHE_HOME": str(tmp_path / "cache"),
+        "ISINGREG_SOLVER": "auto",
     }
     command = [
         sys.executable,
         tmp_path / "site" / "bin" / "isingreg",
-        *arguments("out", "--bootstrap", 50),
+        *arguments("out"),
     ]
     subprocess.run(command, env=environment, cwd=tmp_path, check=True, capture_output=True)
     assert (tmp_path / "out" / "report.html").exists()
+    # So small a fit compiles nothing. All kernels are cached alike, so take the smallest.
+    draw = "import isingreg; isingreg.sample([0, 0], [[0, 1], [1, 0]], 2, sweeps=1)"
+    environment["ISINGREG_SOLVER"] = "compiled"
+    subprocess.run([sys.executable, "-c", draw], env=environment, cwd=tmp_path, check=True)
     assert list((tmp_path / "cache").rglob("*.nbi"))
 
 
