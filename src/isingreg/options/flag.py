@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
@@ -27,17 +27,16 @@ class Flag:
         if self.named:
             if not isinstance(given, Mapping):
                 raise InputError(f"{key} must give a value for each name, as a mapping does.")
-            return {str(name): _text(value) for name, value in given.items()}
+            return {str(name): _text(_single(key, value)) for name, value in given.items()}
         if not self.repeats:
             return self._one(key, given)
-        values = given if isinstance(given, list | tuple) else [given]
-        return tuple(dict.fromkeys(self._one(key, value) for value in values))
+        return tuple(dict.fromkeys(self._one(key, value) for value in _several(given)))
 
     def _one(self, key: str, value: Any) -> Any:
-        if value in self.choices:
+        if self.metavar == "COLUMNS":
+            return ",".join(_text(_single(key, x)) for x in _several(value))
+        if (value := _single(key, value)) in self.choices:
             return value
-        if self.metavar == "COLUMNS" and isinstance(value, list | tuple):
-            return ",".join(map(_text, value))
         if self.type is str:
             return _text(value)
         if self.type is bool and value in (True, False):
@@ -99,7 +98,31 @@ def checked_values(options: type, given: Mapping[str, Any]) -> dict[str, Any]:
     return values
 
 
+def _is_single(value: Any) -> bool:
+    is_scalar = isinstance(value, str | bytes) or getattr(value, "ndim", None) == 0
+    return is_scalar or not (isinstance(value, Iterable) or hasattr(value, "columns"))
+
+
+def _several(given: Any) -> Iterable[Any]:
+    """A table, a mapping or an open file is no list of values, though Python can go through it."""
+    is_whole = isinstance(given, Mapping) or hasattr(given, "columns") or hasattr(given, "read")
+    if is_whole or _is_single(given):
+        return [given]
+    return sorted(given, key=str) if isinstance(given, Set) else given
+
+
+def _single(key: str, value: Any) -> Any:
+    if _is_single(value):
+        return value
+    fix = (
+        "Save it to a file, and give that file's name"
+        if hasattr(value, "columns")
+        else "Give text or a number"
+    )
+    raise InputError(f"{key} cannot take this {type(value).__name__}. {fix}.")
+
+
 def _text(value: Any) -> str:
     if isinstance(value, float) and value.is_integer():  # as R passes any number
         return str(int(value))
-    return str(os.fspath(value) if isinstance(value, os.PathLike) else value)
+    return os.fsdecode(value) if isinstance(value, os.PathLike | bytes) else str(value)

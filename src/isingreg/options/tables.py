@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
+from isingreg.messages import InputError
 from isingreg.model.choices import KINDS
 from isingreg.options.flag import checked_values, option
 
@@ -71,7 +72,10 @@ class Tables:
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Tables":
-        return cls(**checked_values(cls, given))
+        values = checked_values(cls, given)
+        if not values.get("responses"):
+            raise InputError("The name of the responses' file is empty. Give its path.")
+        return cls(**values)
 
     def uses(self) -> Iterator[tuple[str, str | None, TableName]]:
         """Each table with its role, and the name of its term if it is a relation."""

@@ -18,7 +18,7 @@ from isingreg.readers.term_tables import (
     response_labels_of,
 )
 from isingreg.readers.trials import Trials
-from isingreg.readers.uses import mention_shared_codes
+from isingreg.readers.uses import mention_absent_codes, mention_shared_codes
 from isingreg.store.study import Study
 
 
@@ -41,10 +41,14 @@ def assemble_study(tables: Tables, options: ReadOptions) -> Study:
 
 def _study_of(reading: Reading) -> Study:
     read_answers(reading)
+    as_read = reading.answers.names
     place_attributes(reading)
     described = merge_at_rank(reading) if reading.options.rank else {}
     everyone = reading.answers.names
     by_row = read_rows(reading)
+    with reading.step(reading.responses):  # only now is every row there, and every clade
+        named = everyone if reading.options.rank else as_read
+        reading.answers = selection.with_reversed(reading.answers, named, reading.record)
     if not reading.problems.found:
         with reading.step(reading.responses):
             reading.answers = selection.without_rare(reading.answers, reading.record)
@@ -61,6 +65,7 @@ def _study_of(reading: Reading) -> Study:
     if selection.is_presence(reading.layout):
         frame.attrs["is_presence"] = True
     mention_shared_codes(reading.options, reading.uses)
+    mention_absent_codes(reading.options, reading.texts())
     for use in reading.uses:
         record_account(use.record)
     rows = {role: side_by_side(parts, frame.index) for role, parts in by_row.items()}

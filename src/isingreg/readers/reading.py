@@ -1,6 +1,6 @@
 """A study while it is read: its tables, the answers so far, and the problems so far."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 
@@ -52,12 +52,13 @@ class Reading:
             record = Record(
                 name.whole, own, role, trial and partial(trial, role), term, name.columns
             )
-            is_shared = role in ROLES[1:] and name.whole == self.uses[0].name.whole
-            self.uses.append(use := Use(name, record, term, is_shared, []))
+            self.uses.append(use := Use(name, record, term, False, []))
             with self.step(use):
                 if role == "tree":
                     self.trees[use] = shelf.tree(name, record)
-                elif not is_shared:
+                elif role in ROLES[1:] and shelf.is_same_table(self.uses[0].name, name, record):
+                    use.is_shared = True
+                else:
                     self.tables[use] = table_of(shelf.cells(name, record), record)
                     use.headers += self.tables[use].names
         self.problems.refuse()
@@ -73,6 +74,11 @@ class Reading:
 
     def of_terms(self) -> list[Use]:
         return [use for use in self.uses if use.term]
+
+    def texts(self) -> dict[Use, Iterable[str]]:
+        """The distinct cells of each use's table."""
+        tables = {use: self.responses if use.is_shared else use for use in self.uses}
+        return {use: self.tables[x].texts for use, x in tables.items() if x in self.tables}
 
     def size(self) -> tuple[int, int] | None:
         """The rows and responses that are left so far, once the answers could be read."""
@@ -94,7 +100,6 @@ def read_answers(reading: Reading) -> None:
             reading.responses.headers += [*reading.layout.whole.names, *answers.names]
             answers = selection.without_ignored(answers, reading.layout)
             answers = selection.without_totals(answers, reading.record)
-            answers = selection.with_reversed(answers, reading.record)
         in_values.refuse()
     if answers is None:
         _ask_for_parts(reading)

@@ -10,6 +10,7 @@ from typing import Any
 from isingreg.messages import InputError, flags, notice
 from isingreg.model.inputs.labels import loosely
 from isingreg.options.read import ReadOptions
+from isingreg.readers.formats.grid import Labeled
 from isingreg.readers.hints import Offer, Trial, with_offers
 
 ASKED = "as asked"
@@ -83,16 +84,22 @@ class Record:
         return InputError(with_offers(cause, offers, self.trial))
 
     def means_missing(self, cell: str) -> bool:
-        return bool(self.options.na) and spelling(cell) in self._missing
+        return bool(self.options.na) and not self._missing.isdisjoint(spellings(cell))
 
     def missing_among(self, cells: Iterable[str]) -> list[str]:
         found = list(filter(self.means_missing, cells)) if self.options.na else []
-        self.blanked.update(map(spelling, found))
+        self.blanked.update(x for cell in found for x in spellings(cell) & self._missing)
         return found
 
     @cached_property
     def _missing(self) -> set[str | float]:
         return set(map(spelling, self.options.na))
+
+
+def spellings(cell: str) -> set[str | float]:
+    """All that an option may call it. A labeled value goes by its label and by its code."""
+    names = filter(None, (cell, cell.label, cell.code)) if isinstance(cell, Labeled) else [cell]
+    return set(map(spelling, names))
 
 
 def spelling(cell: str) -> str | float:

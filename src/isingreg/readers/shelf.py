@@ -1,6 +1,7 @@
 """The files of one study. Each is parsed once, however many roles and trials read it."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
@@ -38,6 +39,21 @@ class Shelf:
         self._texts[record.role, name.whole] = self._cells[key].grid.texts
         return self._cells[key]
 
+    def is_same_table(self, first: TableName, other: TableName, record: Record) -> bool:
+        """However the two are spelled. `first` has been read, and `record` is the other's."""
+        if not _is_same_file(first.file, other.file):
+            return False
+        if first.part == other.part:
+            return True
+        if first.whole not in self._sources:  # it could not be opened
+            return False
+        ours, theirs = self._sources[first.whole], self._source(other, record)
+        if ours.members != theirs.members:
+            return False
+        if ours.part != theirs.part:  # only reading it tells which sheet or object is meant
+            self.cells(other, record)
+        return ours.part == theirs.part or bool(ours.picked and ours.picked == theirs.picked)
+
     def tree(self, name: TableName, record: Record) -> Tree:
         if name.whole not in self._trees:
             self._trees[name.whole] = parse_tree(read_text(self._source(name, record)))
@@ -65,6 +81,13 @@ class Shelf:
             self._sources[name.whole] = open_source(record, name.part, _dialect(record), name.file)
             self.checksums[name.file] = self._sources[name.whole].checksum
         return replace(self._sources[name.whole], record=record, dialect=_dialect(record))
+
+
+def _is_same_file(one: str, other: str) -> bool:
+    try:
+        return one == other or Path(one).samefile(other)
+    except OSError:  # which opening it will tell
+        return False
 
 
 def _dialect(record: Record) -> Dialect:

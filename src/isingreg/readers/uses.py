@@ -1,6 +1,6 @@
 """Each use of a table in a role, and the options that name columns, checked against them all."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -18,7 +18,7 @@ from isingreg.model.choices import KINDS
 from isingreg.model.inputs.labels import find
 from isingreg.options.read import ReadOptions, split_role
 from isingreg.options.tables import TableName
-from isingreg.readers.record import Record
+from isingreg.readers.record import Record, spelling, spellings
 
 
 @dataclass(eq=False)
@@ -49,7 +49,7 @@ def check_named_columns(options: ReadOptions, uses: Sequence[Use], problems: Pro
     for option, text, role, column in asked:
         within = [use for use in uses if role in (None, use.term or use.role)]
         within = [use for use in within if not (option == "where" and use.term)]
-        files = {use.record.file for use in within if use.has(column)}
+        files = {(uses[0] if x.is_shared else x).record.file for x in within if x.has(column)}
         if not files:
             candidates = [name for use in within for name in use.headers[:1000]]
             problems.add(
@@ -71,6 +71,19 @@ def mention_shared_codes(options: ReadOptions, uses: Sequence[Use]) -> None:
                 f"{code} was read as missing in the {' and the '.join(roles)}. For one role alone,"
                 f" replace it, as in: {flags(na=[f'{roles[0]}={code}'])}"
             )
+
+
+def mention_absent_codes(options: ReadOptions, texts: Mapping[Use, Iterable[str]]) -> None:
+    """A misspelled code for missing would otherwise be read as a value, without a word."""
+    terms, absent = [use.term for use in texts if use.term], []
+    for text in options.na:
+        role, value = split_role(text, terms)
+        code, within = spelling(value), [x for x in texts if role in (None, x.term or x.role)]
+        is_blanked = any(code in use.record.blanked for use in within)
+        if not is_blanked and not any(code in spellings(x) for use in within for x in texts[use]):
+            absent.append(text)
+    if absent:
+        notice(f"No cell has {listed(absent)}, so naming that as missing changed nothing.")
 
 
 def kinds_by_role(

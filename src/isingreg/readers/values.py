@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.yes_no import BLANK, TEXT, not_yes_no, yes_no_code
+from isingreg.readers.formats.grid import label_of
 from isingreg.readers.table import FileTable
 
 BLANK_CELL, YES_NO_CELL, NUMBER_CELL, TEXT_CELL = range(4)
@@ -51,7 +52,8 @@ def plain_codes(table: FileTable, wanted: Bools | None = None) -> Floats:
     record, codes = table.record, np.full(len(table.texts), np.nan)
     chosen = slice(None) if wanted is None else wanted
     codes[chosen] = [
-        np.nan if record.means_missing(text) else yes_no_code(text) for text in table.texts[chosen]
+        np.nan if record.means_missing(text) else yes_no_code(label_of(text))
+        for text in table.texts[chosen]
     ]
     return codes
 

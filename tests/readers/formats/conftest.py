@@ -24,9 +24,11 @@ class Files:
         Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
         return name
 
-    def source(self, name, **dialect):
+    def source(self, name, without=(), **dialect):
         file, _, part = name.partition("#")
-        return open_source(Record(file, ReadOptions()), part or None, Dialect(**dialect))
+        return open_source(
+            Record(file, ReadOptions(without=without)), part or None, Dialect(**dialect)
+        )
 
     def read(self, name, **dialect):
         """A cell that its format declares missing is None."""

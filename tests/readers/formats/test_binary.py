@@ -63,6 +63,15 @@ def test_a_labeled_code_does_not_pass_for_a_quantity(files, name):
     assert columns(files.read(name).rows)["age"] == ["30", "89", "Don't know", None]
 
 
+@pytest.mark.parametrize("name", ["survey.sav", "study.rda#survey"])
+def test_labels_and_declared_missing_codes_can_be_switched_off(files, name):
+    labeled = columns(files.read(name).rows)["q1"]
+    coded = columns(files.read(name, without=("value-labels",)).rows)["q1"]
+    plain = columns(files.read(name, without=("value-labels", "missing-codes")).rows)["q1"]
+    assert coded[:3] == [labeled[0].code, labeled[1].code, None]
+    assert plain[:3] == [*coded[:2], "9"]
+
+
 @pytest.mark.parametrize(
     ("name", "rows"),
     [

@@ -43,6 +43,7 @@ class _Biom(NamedTuple):
 def biom_cells(source: Source) -> Cells:
     """Laid out as `biom convert --to-tsv` does. The part `samples` is their metadata instead."""
     part = source.named_part(PARTS, "part") if source.part else PARTS[0]
+    source.picked.add(part)
     with parsing("BIOM file", FIX):
         counts, taxa, samples = (
             _from_json(source) if source.format == "JSON" else _from_hdf5(source)

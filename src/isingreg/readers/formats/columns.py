@@ -48,7 +48,7 @@ def grid_of_columns(columns: Iterable[Column]) -> Grid:
     """The names are line 0, so that each row keeps the number that its own program shows."""
     vocabulary, coded, checked = Vocabulary(), [], 0
     for name, places, texts in columns:
-        by_place = np.fromiter(map(vocabulary.__getitem__, texts), np.int32, len(texts))
+        by_place = np.fromiter(map(vocabulary.code_of, texts), np.int32, len(texts))
         coded.append(np.append(np.int32(vocabulary[name]), by_place[places]))
         needed = BYTES_PER_CELL * len(coded) * len(places) + BYTES_PER_TEXT * len(vocabulary)
         if needed > 1.1 * checked:

@@ -50,6 +50,22 @@ class Cells(NamedTuple):
     metadata: tuple[str, ...] = ()  # the columns that describe those features, and are no samples
 
 
+class Labeled(str):
+    """The text of a survey's value, which has both a code and a label."""
+
+    label: str
+    code: str  # "" where it is another value's label, which would make it ambiguous
+    number: str  # its text where numbers are asked for
+
+
+def label_of(cell: str) -> str:
+    return cell.label if isinstance(cell, Labeled) else cell
+
+
+def numeral_of(cell: str) -> str:
+    return cell.number if isinstance(cell, Labeled) else cell
+
+
 class Vocabulary(dict[str, int]):
     """Gives each cell's text a code, as it is met."""
 
@@ -57,10 +73,19 @@ class Vocabulary(dict[str, int]):
         super().__init__({"": EMPTY, R_MISSING: STATED_MISSING})
         self.texts = ["", ""]
         self.tidied: dict[str, int] = {}  # texts that would change if they were tidied again
+        self.labeled: dict[tuple[str, ...], int] = {}  # "Yes" is 1 in one column and 2 in the next
+
+    def code_of(self, cell: str) -> int:
+        if not isinstance(cell, Labeled):
+            return self[cell]
+        if (key := (cell, cell.label, cell.code, cell.number)) not in self.labeled:
+            self.labeled[key] = len(self.texts)
+            self.texts.append(cell)
+        return self.labeled[key]
 
     def __missing__(self, cell: str) -> int:
-        text = _tidy(cell)
-        codes = self if text == cell or _tidy(text) == text else self.tidied
+        text = tidy(cell)
+        codes = self if text == cell or tidy(text) == text else self.tidied
         if text not in codes:
             codes[text] = len(self.texts)
             self.texts.append(text)
@@ -68,7 +93,7 @@ class Vocabulary(dict[str, int]):
         return self[cell]
 
 
-def _tidy(cell: str) -> str:
+def tidy(cell: str) -> str:
     cell = cell.replace("\u200b", "").strip()
     if not cell.startswith(("=", "'")):
         return cell

@@ -1,7 +1,7 @@
 """R's data frames, matrices and distances as cells, and its trees as Newick."""
 
 import datetime
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -18,13 +18,14 @@ from isingreg.readers.formats.columns import (
     text_column,
 )
 from isingreg.readers.formats.grid import R_MISSING, Cells, cell_text
-from isingreg.readers.formats.labeled import labeled_column
+from isingreg.readers.formats.labeled import labeled_column, record_labeling
 from isingreg.readers.formats.libraries import parsing
 from isingreg.readers.formats.r_objects import ATOMIC, RObject, objects_in
 from isingreg.readers.formats.source import Source
 
 FIX = "In R, save what is needed alone, with saveRDS or write.csv."
 SPARSE = ("dgCMatrix", "lgCMatrix", "ngCMatrix")
+HAVENS = {"value-labels": {"labels"}, "missing-codes": {"na_values", "na_range"}}
 EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 
 
@@ -34,9 +35,20 @@ def r_cells(source: Source) -> Cells:
     with parsing("R file", FIX):
         if not _is_frame(table):
             return Cells(grid_of_columns(_matrix_columns(table)), has_header=True)
+        without = source.record.options.without
+        labeled, declaring = (_stating(table, rule, without) for rule in HAVENS)
+        record_labeling(source, labeled, declaring)
         named = ((name, column.attribute("label")) for name, column in table.entries())
         labels = {name: label[0] for name, label in named if label and isinstance(label[0], str)}
-        return Cells(grid_of_columns(_frame_columns(table)), labels=labels, has_header=True)
+        return Cells(
+            grid_of_columns(_frame_columns(table, without)), labels=labels, has_header=True
+        )
+
+
+def _stating(frame: RObject, rule: str, without: Collection[str]) -> list[str]:
+    """The columns for which haven keeps what this rule applies."""
+    keys = set() if rule in without else HAVENS[rule]
+    return [name for name, column in frame.entries() if keys & column.attributes.keys()]
 
 
 def r_tree(source: Source) -> str:
@@ -84,27 +96,27 @@ def _is_table(found: RObject) -> bool:
     return _is_frame(found) or is_matrix or found.is_a("dist", *SPARSE)
 
 
-def _frame_columns(frame: RObject) -> Iterator[Column]:
+def _frame_columns(frame: RObject, without: Collection[str]) -> Iterator[Column]:
     rows = frame.attributes["row.names"].values()
     if len(rows) == 2 and rows[0] is None:  # R's short form of 1 to n
         require_room(abs(rows[1]), len(frame.entries()))
         rows = np.arange(1, abs(rows[1]) + 1)
     yield column_of("", rows)
     for name, column in frame.entries():
-        yield from _columns(name, column, len(rows))
+        yield from _columns(name, column, len(rows), without)
 
 
-def _columns(name: str, column: RObject, height: int) -> Iterator[Column]:
+def _columns(name: str, column: RObject, height: int, without: Collection[str]) -> Iterator[Column]:
     """A column of a data frame can be a list, a matrix, or a data frame itself."""
     if _is_frame(column):
         for inner, entry in column.entries():
-            yield from _columns(f"{name}.{inner}", entry, height)
+            yield from _columns(f"{name}.{inner}", entry, height, without)
     elif column.type == "VEC" and len(column.entries()) == height:
-        lists = (_column(name, entry, entry.values()) for _, entry in column.entries())
+        lists = (_column(name, entry, entry.values(), without) for _, entry in column.entries())
         texts = ([x.texts[place] for place in x.places if place >= 0] for x in lists)
         yield text_column(name, map(cell_text, texts))
     elif len(values := column.values()) == height:
-        yield _column(name, column, values)
+        yield _column(name, column, values, without)
     elif _is_table(column):
         inside = (x for x in _matrix_columns(column) if x.name)
         yield from (x._replace(name=f"{name}.{x.name}") for x in inside)
@@ -112,7 +124,9 @@ def _columns(name: str, column: RObject, height: int) -> Iterator[Column]:
         raise InputError(f"The column '{name}' is no plain vector. In R, convert or remove it.")
 
 
-def _column(name: str, vector: RObject, values: NDArray[Any]) -> Column:
+def _column(
+    name: str, vector: RObject, values: NDArray[Any], without: Collection[str] = ()
+) -> Column:
     if "levels" in vector.attributes:
         levels = [R_MISSING if x is None else x for x in vector.attribute("levels")]
         return column_of(name, values, lambda code: levels[code - 1], R_MISSING)
@@ -127,6 +141,8 @@ def _column(name: str, vector: RObject, values: NDArray[Any]) -> Column:
     labels = dict(zip(vector.attribute("labels"), words, strict=False))
     missing = [(x, x) for x in vector.attribute("na_values")]
     missing += [(ends[0], ends[1])] if (ends := vector.attribute("na_range")) else []
+    labels = {} if "value-labels" in without else labels
+    missing = [] if "missing-codes" in without else missing
     return labeled_column(name, values, labels, missing, R_MISSING)
 
 

@@ -12,7 +12,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -69,6 +69,8 @@ class Source:
     part: str | None  # what is still to be picked from it, such as a sheet
     dialect: Dialect
     format: Format = "text"
+    members: tuple[str, ...] = ()  # the files that lead here, in archives
+    picked: set[str] = field(default_factory=set)  # the part that was read, by its own name
 
     def blocks(self) -> Iterator[bytes]:
         with _damage_named(), self.opened() as file:
@@ -118,6 +120,7 @@ class Source:
 
     def tell_part(self, noun: str, read: str, names: Collection[str], reason: str) -> None:
         """Record which part was read. If it was our choice among several, say so."""
+        self.picked.add(read)
         self.record.decide(noun, f"'{read}'", ASKED if self.part else reason, self.spelled(read))
         if not self.part and (others := [name for name in names if name != read]):
             self.record.notice(
@@ -219,7 +222,7 @@ def _member(source: Source, names: Collection[str], archive: str) -> tuple[str, 
         raise InputError(f"The archive holds no table. {UNPACK}")
     source.record.decide("packing", f"'{name}' in a {archive}", reason, source.spelled(name))
     whole = source.name if len(data) == 1 and name in data else f"{source.name}#{name}"
-    return name, replace(source, name=whole, part=rest or None)
+    return name, replace(source, name=whole, part=rest or None, members=(*source.members, name))
 
 
 def _fitting(wanted: str, names: Collection[str]) -> list[str]:

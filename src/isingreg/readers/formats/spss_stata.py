@@ -8,7 +8,7 @@ import numpy as np
 from isingreg.messages import InputError, listed
 from isingreg.readers.formats.columns import Column, grid_of_columns, require_room
 from isingreg.readers.formats.grid import Cells
-from isingreg.readers.formats.labeled import labeled_column
+from isingreg.readers.formats.labeled import labeled_column, record_labeling
 from isingreg.readers.formats.libraries import optional, parsing
 from isingreg.readers.formats.source import Source
 
@@ -35,20 +35,9 @@ def spss_or_stata_cells(source: Source) -> Cells:
         if "missing-codes" in source.record.options.without:  # Stata's .a to .z are no numbers
             about.missing_ranges = {}
         grid = grid_of_columns(_column(name, values.pop(name), about) for name in list(values))
-    if named := about.variable_value_labels:
-        source.record.decide(
-            "value labels",
-            listed(named),
-            "the file gives them for its codes",
-            source.flag("without", "value-labels"),
-        )
-    if declared := about.missing_ranges | about.missing_user_values:
-        source.record.decide(
-            "missing codes",
-            listed(declared),
-            "the file declares them",
-            source.flag("without", "missing-codes") * bool(about.missing_ranges),
-        )
+    record_labeling(source, about.variable_value_labels, about.missing_ranges)
+    if lettered := about.missing_user_values:
+        source.record.decide("missing codes", listed(lettered), "the file declares them")
     labels = {name: text for name, text in about.column_names_to_labels.items() if text}
     return Cells(grid, labels=labels, has_header=True)
 

@@ -12,12 +12,12 @@ from isingreg.model.arrays import Bools, Floats, Ints
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.likely_mistakes import missing_code
 from isingreg.model.inputs.yes_no import TEXT, not_yes_no, yes_no_code
-from isingreg.readers.formats.grid import EMPTY
+from isingreg.readers.formats.grid import EMPTY, Labeled, numeral_of
 from isingreg.readers.hints import offer
 from isingreg.readers.layout.layout import joined
-from isingreg.readers.record import ASKED
+from isingreg.readers.record import ASKED, spelling, spellings
 from isingreg.readers.roles.codings import require_yes_no, text_refusal
-from isingreg.readers.roles.numbers import values_of
+from isingreg.readers.roles.numbers import mention_codes, values_of
 from isingreg.readers.table import FileTable
 from isingreg.readers.values import marks_of, number_of
 
@@ -106,7 +106,7 @@ def meanings_of(table: FileTable, codes: Floats, tally: Ints, labels: pd.Index |
         require_yes_no(table, codes, tally, labels)
         table.record.decide(
             "yes",
-            listed(table.texts[codes == 1]) or "none",
+            listed(dict.fromkeys(table.texts[codes == 1])) or "none",
             "a usual code for it",
             flags(yes=["VALUE"]),
         )
@@ -129,14 +129,20 @@ def meanings_of(table: FileTable, codes: Floats, tally: Ints, labels: pd.Index |
 
 def _chosen_as_yes(table: FileTable, codes: Floats, used: Bools) -> Bools:
     is_yes, chosen = np.zeros_like(used), list(table.record.options.yes)
-    spellings = np.array([loosely(text) for text in table.texts[used]] if chosen else [], object)
+    names = list(map(spellings, table.texts[used])) if chosen else []
+    is_labeled = np.array(
+        [isinstance(x, Labeled) for x in table.texts[used]] if chosen else [], bool
+    )
     absent = []
     for value in chosen:
-        code = yes_no_code(value)
-        found = (spellings == loosely(value)) | ((codes[used] == code) & (code != TEXT))
+        code, name = yes_no_code(value), spelling(value)
+        is_alike = (codes[used] == code) & (code != TEXT)
+        if isinstance(name, float):  # 1 is no word for "Yes" where that has a code of its own
+            is_alike &= ~is_labeled
+        found = is_alike | np.array([name in x for x in names], bool)
         is_yes[used] |= found
         absent += [value] * (not found.any())
-    values = listed(table.texts[used & ~np.isnan(codes)])
+    values = listed(dict.fromkeys(table.texts[used & ~np.isnan(codes)]))
     if chosen and absent == chosen and table.record.options.present_above is None:
         raise InputError(
             f"No cell has {listed(absent)}. They hold {values}. Correct: {flags(yes=absent)}"
@@ -144,12 +150,15 @@ def _chosen_as_yes(table: FileTable, codes: Floats, used: Bools) -> Bools:
     if absent:
         table.record.notice(f"no cell has {listed(absent)}. They hold {values}.")
     if chosen:
-        table.record.decide("yes", listed(chosen), ASKED, flags(yes=chosen))
+        labels = table.texts[used][is_labeled & is_yes[used]]
+        table.record.decide(
+            "yes", listed(dict.fromkeys([*chosen, *labels])), ASKED, flags(yes=chosen)
+        )
     return is_yes
 
 
 def _mention_noes(table: FileTable, is_no: Bools, tally: Ints) -> None:
-    values = table.texts[is_no][np.argsort(-tally[is_no], kind="stable")]
+    values = dict.fromkeys(table.texts[is_no][np.argsort(-tally[is_no], kind="stable")])
     table.record.decide("no", listed(values) or "none", "not named as yes", flags(na=["VALUE"]))
     if len({loosely(value) for value in values}) > 1:
         table.record.notice(
@@ -162,8 +171,9 @@ def _counts(table: FileTable, codes: Floats) -> tuple[Floats, Bools]:
     """The codes with numbers as the file writes them, and which of the others are yes or no."""
     threshold = table.record.options.present_above or 0
     known = np.flatnonzero(~np.isnan(codes)).tolist()
-    marks = {code: mark for code in known if (mark := marks_of(table.texts[code]))}
-    numerals, codes = list(table.texts[list(marks)]), codes.copy()
+    marks = {code: mark for code in known if (mark := marks_of(numeral_of(table.texts[code])))}
+    numerals, codes = list(map(numeral_of, table.texts[list(marks)])), codes.copy()
+    mention_codes(table, table.texts[list(marks)], "the responses")
     if 0 <= threshold < 1 and set(marks.values()) == {".,"}:  # 1,234 is above it either way
         codes[list(marks)] = [number_of(cell, ",") for cell in numerals]
     elif marks:

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from isingreg.messages import InputError, listed
+from isingreg.messages import InputError, flags, listed
 from isingreg.model.arrays import Floats, Ints
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.yes_no import TEXT, not_yes_no
-from isingreg.readers.formats.grid import EMPTY
+from isingreg.readers.formats.grid import EMPTY, numeral_of
 from isingreg.readers.hints import offer
+from isingreg.readers.roles.numbers import listed_codes
 from isingreg.readers.table import FileTable
 from isingreg.readers.values import marks_of
 
@@ -22,7 +23,7 @@ def text_refusal(
     table: FileTable, codes: Floats, tally: Ints, labels: pd.Index | None
 ) -> InputError:
     is_text = codes == TEXT
-    texts = list(table.texts[is_text][np.argsort(-tally[is_text], kind="stable")])
+    texts = list(dict.fromkeys(table.texts[is_text][np.argsort(-tally[is_text], kind="stable")]))
     has_counts = (not_yes_no(codes) & ~is_text).any() or any(map(marks_of, texts))
     above = 0 if has_counts and table.record.options.present_above is None else None
     words = [text for text in texts if not marks_of(text)]
@@ -30,6 +31,13 @@ def text_refusal(
     blank, cause = _blank(table, codes, tally), "which is not a yes/no value."
     if not words:
         fix = offer("If these are counts or cover", present_above=above, blank=blank)
+    elif has_counts and all(marks_of(numeral_of(x)) for x in words):
+        cause += (
+            f" Only some codes have labels: {listed_codes(words)}. Name any that means missing"
+            f" ({flags(na=['VALUE'])}). For a scale, give its last step of no:"
+            f" {flags(present_above='X')}"
+        )
+        fix = offer("")  # only the user knows where to cut it
     elif set(words) <= COVER_SIGNS and has_counts:
         fix = offer("If this is a cover scale", present_above=above, yes=words, blank=blank)
     elif (codes > 0)[~is_text].any() and not likely:

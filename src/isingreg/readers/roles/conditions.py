@@ -9,7 +9,7 @@ from isingreg.messages import InputError, counted, flags, listed
 from isingreg.model.arrays import Bools, Ints
 from isingreg.model.inputs.labels import find
 from isingreg.readers.layout.layout import Layout
-from isingreg.readers.record import ASKED, spelling
+from isingreg.readers.record import ASKED, spelling, spellings
 from isingreg.readers.table import FileTable
 
 UNMET = "that do not meet a condition"
@@ -62,14 +62,14 @@ def _by_column(table: FileTable) -> Iterator[tuple[int, Ints, Bools]]:
     for place in dict.fromkeys(x for x in places if x >= 0):
         own = [condition for condition, x in zip(conditions, places, strict=True) if x == place]
         codes, lines = np.unique(table.column(place), return_inverse=True)
-        held = [spelling(text) for text in table.texts[codes]]
+        held = [spellings(text) for text in table.texts[codes]]
         wanted = {spelling(x.value) for x in own if x.is_equal}
         unwanted = {spelling(x.value) for x in own if not x.is_equal}
-        if absent := [x.value for x in own if spelling(x.value) not in held]:
+        if absent := [x.value for x in own if not any(spelling(x.value) in y for y in held)]:
             table.record.notice(
                 f"the column '{table.names[place]}' never has {listed(absent)}, only"
                 f" {listed(table.texts[codes])}."
             )
-        meets = [(x in wanted or not wanted) and x not in unwanted for x in held]
-        values, _ = pd.factorize(np.array(held, dtype=object))
+        meets = [bool(x & wanted or not wanted) and not x & unwanted for x in held]
+        values, _ = pd.factorize(np.array(list(map(spelling, table.texts[codes])), dtype=object))
         yield place, values[lines], np.array(meets, dtype=bool)[lines]

@@ -100,7 +100,7 @@ def _responses(table: FileTable, known_names: KnownResponses) -> tuple[Ints, pd.
         spellings[found >= 0] = [f"\0{number} {x}" for x in found[found >= 0]]
     is_blank = [
         x in BLANK or table.record.means_missing(text)
-        for x, text in zip(spellings, texts, strict=True)
+        for x, text in zip(spellings, table.texts[codes], strict=True)
     ]
     spellings[is_blank] = None
     responses, _ = pd.factorize(spellings)

@@ -9,8 +9,9 @@ import pandas as pd
 from isingreg.messages import InputError, Problems, flags, listed, named_flag
 from isingreg.model.choices import NUMBER_KINDS
 from isingreg.model.inputs.labels import loosely
-from isingreg.model.inputs.yes_no import BLANK
+from isingreg.model.inputs.yes_no import BLANK, is_yes_no
 from isingreg.options.read import DECIMAL_MARKS
+from isingreg.readers.formats.grid import Labeled, numeral_of
 from isingreg.readers.hints import offer
 from isingreg.readers.record import ASKED
 from isingreg.readers.table import FileTable
@@ -21,6 +22,7 @@ UNIT = re.compile(
     r"[kmµμu]?g|lbs?|oz|[kcmµμun]?m[23²³]?|in|ft|ha|[mµμ]?[lL]|ms|sec|min|h|hrs?|yrs?|°\s?[CF]?|ppm"
     r"|(gram|meter|metre|second|minute|hour|day|week|month|year)s?|kcal|kJ|k?Hz|dB|USD|EUR|GBP"
 )
+MOST_LABELS = 12
 
 
 def blanked(table: FileTable, cells: pd.Series) -> pd.Series:
@@ -34,11 +36,13 @@ def blanked(table: FileTable, cells: pd.Series) -> pd.Series:
 
 def with_numbers(table: FileTable, cells: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
     """Turn the columns that hold only numbers and blanks into floats. Others stay text."""
-    columns = {name: blanked(table, column) for name, column in cells.items()}
+    columns, problems = {}, Problems()
+    for name, column in cells.items():
+        with problems.caught():
+            columns[name] = _labels_or_codes(table, blanked(table, column), kinds.get(name))
     numerals = {name: _numerals(table, x, kinds.get(name)) for name, x in columns.items()}
     marks = {name: list(map(marks_of, x.values())) for name, x in numerals.items() if x is not None}
     proven = {min(only) for x in marks.values() if len(only := set(x) - {".,"}) == 1}
-    problems = Problems()
     for name, column in columns.items():
         if (found := numerals[name]) is not None:
             with problems.caught():
@@ -46,6 +50,44 @@ def with_numbers(table: FileTable, cells: pd.DataFrame, kinds: Mapping[str, str]
                 columns[name] = column.map(dict(zip(found, values, strict=True))).astype(float)
     problems.refuse()
     return pd.DataFrame(columns, cells.index)
+
+
+def _labels_or_codes(table: FileTable, column: pd.Series, kind: str | None) -> pd.Series:
+    """As plain text. A labeled value gives its code where numbers were asked for."""
+    cells = column.unique()
+    if not any(isinstance(cell, Labeled) for cell in cells):
+        return column
+    coded = [x for x in cells if not marks_of(x) and marks_of(numeral_of(x))]
+    is_scale = coded and any(marks_of(x) for x in cells) and not is_yes_no(column)
+    if kind in NUMBER_KINDS:
+        mention_codes(table, cells, f"the column '{column.name}'")
+    elif kind is None and is_scale:
+        raise InputError(
+            f"Column '{column.name}' holds numbers, of which only some have labels:"
+            f" {listed_codes(coded)}. Name any that means missing ({flags(na=['VALUE'])}). Or else"
+            f" take each for a level ({named_flag('kind', column.name, 'category')}), or read the"
+            f" codes as numbers: {named_flag('kind', column.name, 'number')}"
+        )
+    texts = {x: str(numeral_of(x) if kind in NUMBER_KINDS else x) for x in cells}
+    return column.map(texts).astype(object)
+
+
+def mention_codes(table: FileTable, cells: Iterable[str], place: str) -> None:
+    """A 98 for "Don't know" is a number like any other, unless the user says otherwise."""
+    if coded := [x for x in cells if numeral_of(x) != x and marks_of(numeral_of(x))]:
+        table.record.notice(
+            f"in {place}, labeled codes were read as numbers: {listed_codes(coded)}. For one that"
+            f" means missing, use: {flags(na=['VALUE'])}"
+        )
+
+
+def listed_codes(cells: Iterable[str]) -> str:
+    """Of many, those at both ends, where the codes for missing stand."""
+    pairs = sorted({(number_of(numeral_of(x), "."), str(x)) for x in cells})
+    words = [f"{code:.15g} for '{label}'" for code, label in pairs]
+    if len(words) > MOST_LABELS:
+        words[MOST_LABELS // 2 : -MOST_LABELS // 2] = ["..."]
+    return ", ".join(words)
 
 
 def _numerals(table: FileTable, column: pd.Series, kind: str | None) -> dict[str, str] | None:

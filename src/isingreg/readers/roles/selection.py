@@ -84,16 +84,18 @@ def mention_strangers(answers: Answers, known_names: KnownResponses, record: Rec
             )
 
 
-def with_reversed(answers: Answers, record: Record) -> Answers:
+def with_reversed(answers: Answers, named: pd.Index, record: Record) -> Answers:
+    """`named` also has the responses that a condition has left out since."""
     asked = pd.Index(record.options.reverse)
-    if len(unknown := asked[find(asked, answers.names, shared=True) < 0]):
+    places = find(asked, named, shared=True)
+    if len(unknown := asked[places < 0]):
         raise InputError(
-            f"There is no response {listed_with_matches(unknown, answers.names)}. Correct:"
+            f"There is no response {listed_with_matches(unknown, named)}. Correct:"
             f" {flags(reverse=list(unknown))}"
         )
-    if not len(asked):
+    if not (chosen := answers.names.isin(named[places])).any():
         return answers
-    chosen, cells = among(answers.names, asked), answers.cells.copy()
+    cells = answers.cells.copy()
     cells[:, chosen] = np.where(cells[:, chosen] == MISSING, MISSING, 1 - cells[:, chosen])
     record.decide("reversed", listed(answers.names[chosen]), ASKED, flags(reverse=list(asked)))
     return replace(answers, cells=cells)
