@@ -25,7 +25,7 @@ lint: .venv/.ready
 bench: .venv/.ready .venv-peers/.ready
 	.venv/bin/python benchmarks/peers.py .venv-peers/bin/python
 	.venv/bin/python benchmarks/network.py .venv-peers/bin/python
-	for name in costs startup workflow million scaling kernel long_table taxa; do \
+	for name in costs startup folds million scaling kernel long_table taxa; do \
 	    .venv/bin/python benchmarks/$$name.py || exit; \
 	done
 

@@ -1,5 +1,6 @@
 """The problems that the benchmarks share, and how they are timed."""
 
+import os
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +15,8 @@ from isingreg.store.study import Study
 from isingreg.studies.cleaning import CleaningRule
 from isingreg.studies.senate import senate_study
 from isingreg.studies.terms import build_similarities
+
+os.environ.setdefault("ISINGREG_SOLVER", "compiled")  # whatever happens to be cached
 
 CONFIG = yaml.safe_load((Path(__file__).parents[1] / "config" / "config.yaml").read_text())
 
@@ -41,11 +44,11 @@ def simulated_case(n: int = 400, p: int = 200, n_terms: int = 20) -> Case:
 
 
 def seconds(*works: Callable[[], object], repeats: int = 9) -> list[float]:
-    """Each one's best time. They take turns, so that a slow spell of the machine hits all alike."""
+    """Each one's best CPU time. They take turns, so that a slow spell hits all alike."""
     best = [np.inf] * len(works)
     for _ in range(repeats):
         for place, work in enumerate(works):
-            start = time.perf_counter()
+            start = time.process_time()
             work()
-            best[place] = min(best[place], time.perf_counter() - start)
+            best[place] = min(best[place], time.process_time() - start)
     return best

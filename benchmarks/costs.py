@@ -1,9 +1,12 @@
-"""What a second thread gains, and what each addition costs, against a plain fit."""
+"""What each addition costs, against a plain fit."""
 
+import os
 import warnings
+from unittest import mock
 
 import numpy as np
 from cases import seconds, senate, senate_case, simulated_case
+from sklearn.base import clone
 
 from isingreg import IsingSimilarityRegression, IsingWarning
 
@@ -31,21 +34,17 @@ def moderator_cost() -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", IsingWarning)
-    evidence_cost(400, 200, repeats=9)
-    evidence_cost(10_000, 100, repeats=3)
+    evidence_cost(400, 200, repeats=5)
+    evidence_cost(10_000, 100, repeats=1)
     moderator_cost()
-    responses, matrices = simulated_case()
-    single, double = (IsingSimilarityRegression(matrices, n_jobs=count) for count in (1, 2))
-    one, two = seconds(lambda: single.fit(responses), lambda: double.fit(responses), repeats=25)
-    print(
-        f"n = 400, p = 200: one thread {one:.3f} s, two {two:.3f} s, {one / two:.2f} times as fast"
-    )
-
     votes, matrices = senate_case()
     with_blanks = senate().with_blanks
     model = IsingSimilarityRegression(matrices, n_jobs=1)
     imputed, plain = seconds(lambda: model.fit(with_blanks), lambda: model.fit(votes))
     print(f"Senate: plain {plain:.3f} s, imputed {imputed:.3f} s, {imputed / plain:.1f} times")
+    with mock.patch.dict(os.environ, ISINGREG_SOLVER="numpy"):
+        (in_numpy,) = seconds(lambda: clone(model).fit(votes), repeats=3)
+    print(f"Senate: NumPy takes {in_numpy / plain:.0f} times as long")
     (resampled,) = seconds(lambda: model.bootstrap(RESAMPLES), repeats=1)
     print(
         f"Senate: {RESAMPLES} bootstrap fits {resampled:.1f} s, as much as {resampled / plain:.0f}"

@@ -77,9 +77,9 @@ def run(solver: Solver, rows: np.ndarray, centered: bool) -> tuple[float, np.nda
     centers = sums.mean(axis=1) * centered
     x = np.asfortranarray((sums - centers[:, None]).reshape(-1, N_TERMS))
     dummies = sparse.kron(sparse.eye(P), np.ones((len(responses), 1)), format="csc")
-    start = time.perf_counter()
+    start = time.process_time()
     path = solver(responses.T.ravel(), x, dummies)
-    elapsed = time.perf_counter() - start
+    elapsed = time.process_time() - start
     path[:, :P] -= path[:, P:] @ centers.T
     return elapsed, path
 

@@ -42,6 +42,11 @@ def compare(name: str, case: Case, python: str) -> None:
     def fit() -> IsingSimilarityRegression:
         return IsingSimilarityRegression(matrices, cv=FOLDS, n_jobs=1).fit(responses)
 
+    def fit_every_lambda() -> None:
+        fine = validation.FINE_TOLERANCE
+        with mock.patch.multiple(validation, KNOT_SPACING=1, COARSE_TOLERANCE=fine):
+            fit()
+
     model = fit()
     with mock.patch.multiple(
         validation, KNOT_SPACING=1, COARSE_TOLERANCE=1e-10, FINE_TOLERANCE=1e-10
@@ -57,7 +62,7 @@ def compare(name: str, case: Case, python: str) -> None:
         *(np.isin(everything, train) for train, _ in FOLDS.split(responses)),
     ]
 
-    (before,) = seconds(fit)
+    before = seconds(fit, fit_every_lambda)
     with tempfile.TemporaryDirectory() as folder:
         problem, answer = Path(folder, "problem.npz"), Path(folder, "answer.npz")
         np.savez(
@@ -71,14 +76,14 @@ def compare(name: str, case: Case, python: str) -> None:
         script = Path(__file__).with_name("peer_paths.py")
         subprocess.run([python, script, problem, answer], check=True, env=os.environ | ONE_THREAD)
         peers = dict(np.load(answer))
-    ours = (before + seconds(fit)[0]) / 2
+    ours, at_every_lambda = np.mean([before, seconds(fit, fit_every_lambda)], axis=0)
 
     print(f"{name}: isingreg {ours:.3f} s; estimates within {shift:.0e} of those from exact folds")
+    print(f"  with every fold solved finely at every lambda: {at_every_lambda:.3f} s")
     for peer in ("adelie", "glum", "scikit-learn"):
-        print(
-            f"  {peer}: {peers[f'{peer}_seconds']:.1f} s, {peers[f'{peer}_seconds'] / ours:.0f}"
-            " times ours"
-        )
+        theirs = peers[f"{peer}_seconds"]
+        ratios = f"{theirs / ours:.0f} and {theirs / at_every_lambda:.0f}"
+        print(f"  {peer}: {theirs:.1f} s, {ratios} times as long")
     penalties = np.outer(lambdas, weights)
     path = model._result.fit.path
     fits = map(path.design.coefficients, path.points[:GRID_SIZE])

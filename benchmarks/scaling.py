@@ -14,8 +14,6 @@ SIZES = [
     (4000, 200, 20),
     (400, 2000, 20),
     (400, 200, 200),
-    (10_000, 100, 20),
-    (200, 2000, 20),
 ]
 
 
@@ -35,7 +33,7 @@ def measure(size: tuple[int, int, int]) -> str:
     model = IsingSimilarityRegression(matrices, n_jobs=1)
     (first,) = seconds(lambda: model.fit(responses), repeats=1)
     peak, x = megabytes("VmHWM") - before, 8 * responses.size * len(matrices) / 1e6
-    best = min([first, *seconds(lambda: model.fit(responses), repeats=int(5 / first))])
+    best = min([first, *seconds(lambda: model.fit(responses), repeats=int(2 / first))])
     return (
         f"n, p, K = {size}: {best:.2f} s, peak {peak:,.0f} MB above imports and inputs,"
         f" {peak / x:.1f} times x"
