@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 from isingreg import InputError, IsingSimilarityRegression
-from isingreg.model.fitting import design, path
+from isingreg.model.fitting import design, path, validation
 from isingreg.model.inputs import limits
 from isingreg.model.solver.plain import newton
 
@@ -40,6 +40,19 @@ def test_the_quadratic_path_chooses_as_the_exact_one_does(monkeypatch, one_solve
     if seed == 0:
         assert_allclose(quick.evidence(), exact.evidence(), atol=1e-5)
         assert_allclose(quick.check_fit().held_out, exact.check_fit().held_out, atol=0.1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_without_the_exact_last_step_the_choice_ties_with_the_best(monkeypatch, one_solver, seed):
+    responses, matrices = make_problem(seed, n=30_000, p=10, n_terms=6)
+    exact = IsingSimilarityRegression(matrices).fit(responses)
+    streamed(monkeypatch)
+    monkeypatch.setattr(validation, "SETTLE_UP_TO", 0)
+    monkeypatch.delattr(validation.Validation, "_solve")  # no fold may be solved again
+    quick = IsingSimilarityRegression(matrices).fit(responses)
+    scores = exact.cv_curve_["mean_log_pl"] * responses.size
+    assert scores.iloc[np.argmin(np.abs(scores.index - quick.lambda_))] > scores.max() - 0.02
+    assert (np.abs(quick.coef_ - exact.coef_) < 0.1 * exact.summary()["full_std_error"]).all()
 
 
 def tall_problem(seed, rare):

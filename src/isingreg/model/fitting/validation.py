@@ -25,6 +25,9 @@ HIDDEN_SHARE = 0.25
 DOUBT, DOUBT_PER_ROOT_CELL = 0.05, 3e-4
 QUADRATIC_MARGIN = 2  # the quadratic's doubts are close to a bound, but not a proven one
 SINGLE_PRECISION = 5e-8  # the relative error of a score that is added up roughly
+# Groups, or rows. Beyond, and without room for the sums, the quadratic's scores are taken as they
+# are: hundreds of passes could go to lambdas whose scores and estimates are all but equal.
+SETTLE_UP_TO = 250_000
 
 
 class Validation:
@@ -41,6 +44,8 @@ class Validation:
         self._quadratic = quadratic
         # With very many rows, neighboring lambdas differ by less than the usual errors.
         self._fine = ROUGH_TOLERANCE if quadratic else FINE_TOLERANCE
+        too_dear = quadratic and design.data.n_groups > SETTLE_UP_TO and not design.has_room_for(1)
+        self._settles = path.effort == THOROUGH and not too_dear
         self._knots: list[int] = []
         self._points: dict[int, Floats] = {}  # the folds' best known solutions, by step
         self._scores: Floats = np.empty((len(folds), 0))
@@ -88,7 +93,7 @@ class Validation:
     def best_step(self) -> int:
         """A tie goes to the larger lambda."""
         if self._best is None:
-            if self.path.effort == THOROUGH:
+            if self._settles:
                 while self._settle(self._contenders()):
                     pass
                 while self._refine(self._tied(), TIE_TOLERANCE):
@@ -102,7 +107,7 @@ class Validation:
             mean, std_error = self.curve()
             step = int(np.argmax(mean >= mean[best] - std_error[best]))
             around = np.array(sorted({max(step - 1, 0), step, best}))
-            if self.path.effort != THOROUGH or not self._settle(around):
+            if not (self._settles and self._settle(around)):
                 return step
 
     def _contenders(self) -> Ints:
