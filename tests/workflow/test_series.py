@@ -6,7 +6,7 @@ from isingreg.pipeline.job import Job
 from isingreg.pipeline.settings import congress_settings
 from isingreg.pipeline.steps import fit_congress
 from isingreg.report.figures.series import series_figure
-from isingreg.report.series import LEVEL, Series, findings, series_page
+from isingreg.report.series import Series, findings, series_page
 from isingreg.store.plain import read_json
 
 CENTURY = pd.read_csv(REFERENCE / "century_senate.csv", index_col="congress")
@@ -51,7 +51,7 @@ def test_the_sentences_follow_the_estimates():
         " longest unbroken run was from 1933 to 1938. Its estimate was highest at 0.900 in"
         " 1935–36, and lowest at -0.500 in 1941–42."
     ]
-    (panel,) = series_figure(series.by_term(), LEVEL).axes
+    (panel,) = series_figure(series.by_term()).axes
     assert [list(line.get_xdata()) for line in panel.lines][-1] == [1939]
     page = series_page(series, b"")
     assert "1927 to 1942" in page
@@ -62,4 +62,4 @@ def test_the_sentences_follow_the_estimates():
 def test_a_series_with_nothing_to_show_says_so(value, words):
     series = series_of({70: value})
     assert words in series_page(series, b"")
-    assert series_figure(series.by_term(), LEVEL).axes
+    assert series_figure(series.by_term()).axes

@@ -18,7 +18,7 @@ def tables_of(entry: Config) -> Tables:
 
 
 def user_files(entry: Config) -> list[str]:
-    return tables_of(entry).files()
+    return tables_of(entry).files() if entry["source"] == "files" else []
 
 
 def fit_settings(entry: Config, comparison: str | None = None) -> dict[str, Any]:
