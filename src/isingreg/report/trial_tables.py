@@ -27,7 +27,7 @@ def rivals_table(rows: pd.DataFrame) -> Table:
     return _percentages(
         "How often an attribute has p < 0.05, in percent: on its own test, also on its rival's"
         " (ancestry where there is a tree, else commonness), and overall. It has no effect, but"
-        " where a real one is named; no twin has.",
+        " where a real one is named.",
         rows,
         rows["variant"] + rows["term"].map({"attribute": "", "its twin": ": the twin"}),
         {"significant": "Own test", "past_rival": "And the rival's", "clear": "Clear"},
