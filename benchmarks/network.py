@@ -3,6 +3,7 @@
 Usage: `network.py PYTHON_OF_THE_PEERS`. Times are the processor's, which other work disturbs least.
 """
 
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from peers import ONE_THREAD
 from scaling import megabytes
 
 from isingreg import IsingSimilarityRegression, IsingWarning
+from isingreg.simulation.truth import paper_truth
 from isingreg.sources.download import Downloader
 from isingreg.studies.beetles import MIN_SITES, beetles_study
 from isingreg.studies.digits import digits_study
@@ -52,14 +54,28 @@ def peers_seconds(case: Case, python: str) -> float:
         return float(subprocess.check_output(command, env=os.environ | ONE_THREAD))
 
 
+def many_responses() -> str:
+    warnings.simplefilter("ignore", IsingWarning)
+    responses, matrices = simulated_case(400, 2000)
+    paper_truth.cache_clear()  # it holds a second copy of the matrices
+    model = IsingSimilarityRegression(matrices, penalty=None, n_jobs=1).fit(responses)
+    Path("/proc/self/clear_refs").write_text("5")  # resets this process's peak
+    before, start = megabytes("VmRSS"), time.process_time()
+    model.network()
+    return (
+        f"n = 400, p = 2,000: {time.process_time() - start:.0f} s. The process peaks at"
+        f" {megabytes('VmHWM'):,.0f} MB, and held {before:,.0f} MB before"
+    )
+
+
 def main(python: str) -> None:
     warnings.simplefilter("ignore", IsingWarning)
     for name, case in built_in_cases().items():
         turns = [(our_seconds(case), peers_seconds(case, python)) for _ in range(REPEATS)]
         ours, theirs = np.min(turns, axis=0)
         print(f"{name}: {ours:.2f} s, against adelie's {theirs:.2f} s: {ours / theirs:.0%}")
-    took = our_seconds(simulated_case(400, 2000))
-    print(f"n = 400, p = 2,000: {took:.0f} s; the process's peak is {megabytes('VmHWM'):,.0f} MB")
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        print(pool.apply(many_responses))
 
 
 if __name__ == "__main__":

@@ -117,7 +117,10 @@ def test_a_study_of_ones_own_from_first_run_to_failed_refit(project, tmp_path):
     ).read_bytes()
     assert project.planned("my-survey") == []
 
-    for edited, refits in (("model/solver/kernels/lasso.py", True), ("report/figures/network.py", False)):
+    for edited, refits in (
+        ("model/solver/kernels/lasso.py", True),
+        ("report/figures/network.py", False),
+    ):
         copy = tmp_path / str(refits)
         shutil.copytree(ROOT / "src", copy, ignore=shutil.ignore_patterns("__pycache__"))
         with (copy / "isingreg" / edited).open("a") as file:

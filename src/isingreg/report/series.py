@@ -52,7 +52,7 @@ class Series:
 def findings(series: Series) -> list[str]:
     """A short paragraph for each term."""
     return [
-        f"{name}: {_how_often(rows)} {_course(rows['estimate'])}".strip()
+        f"{name}: {_how_often(rows)}{_taken_away(rows)} {_course(rows['estimate'])}".strip()
         for name, rows in series.by_term().items()
         if rows["tested"].all()
     ] or ["No term could be estimated in any Congress."]
@@ -74,6 +74,14 @@ def _how_often(rows: pd.DataFrame) -> str:
     if 1 < len(run) < len(rows):
         text += f" Its longest unbroken run was from {run[0]} to {run[-1] + 1}."
     return text
+
+
+def _taken_away(rows: pd.DataFrame) -> str:
+    count = int(((rows["adjusted_p_value"] < LEVEL) & ~rows["holds"]).sum())
+    return bool(count) * (
+        f" In {count} it passed its own test but is not clear, as it cannot be told from how often"
+        " each member votes Yea."
+    )
 
 
 def _longest_run(binds: pd.Series) -> list[int]:
