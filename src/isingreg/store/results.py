@@ -66,7 +66,7 @@ def staged_result(
     if len(result.network) and files != [NETWORK_NAMES[0]]:
         instead = f"The pairs are in '{files[0]}'" if files else "Move it away to get the pairs"
         notice(text := f"'{folder / NETWORK_NAMES[0]}' is not ours, so it stays. {instead}.")
-        info["warnings"] = [*info["warnings"], text]
+        info["warnings"] = [*result.info["warnings"], text]
     # An earlier file that stayed would pass for a part of the new results.
     with staged(folder, remove=[path.name for path in ours]) as stage:
         write_csv(stage / "evidence.csv", result.evidence)
