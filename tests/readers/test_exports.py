@@ -7,6 +7,7 @@ import zipfile
 
 import numpy as np
 import pandas as pd
+import pyreadstat
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -230,3 +231,48 @@ def test_a_refusal_lists_the_problems_of_all_files(folder):
         "--unmatched drop",
         "--na n.d.",
     ]
+
+
+@pytest.mark.parametrize("flag", ["", "--decimal comma"])
+@pytest.mark.parametrize("suffix", ["xlsx", "parquet", "sav"])
+def test_a_stored_number_has_no_thousands_mark(folder, suffix, flag):
+    mass, ph = [1.125, 2, 3.375, 4] * 30, ["5,1", "6,2", "7"] * 40
+    table, name = pd.DataFrame({"size": mass, "ph": ph}), f"z.{suffix}"
+    if suffix == "sav":
+        pyreadstat.write_sav(table, name, variable_value_labels={"size": {3.375: "large"}})
+    else:
+        (table.to_excel if suffix == "xlsx" else table.to_parquet)(name, index=False)
+    roles = f"--covariates {name} --weights {name}::size --kind size=number"
+    study = folder.read(f"y.csv {roles} {flag}").study
+    assert list(study.covariates["size"]) == list(study.weights["size"]) == mass
+    assert list(study.covariates["ph"][:3]) == [5.1, 6.2, 7]
+
+
+def test_stored_numbers_in_answers_and_matrices_have_no_thousands_mark(folder, y):
+    (y * 1.125).to_excel("y.xlsx")
+    assert not folder.read("y.xlsx --present-above 2 --decimal comma").study.responses.any(
+        axis=None
+    )
+    matrix = pd.DataFrame(np.eye(12, k=1) + np.eye(12, k=-1), y.columns, y.columns) * 1.125
+    matrix.to_excel("w.xlsx")
+    read = folder.read("y.csv --matrix w=w.xlsx --decimal comma")
+    assert_array_equal(read.terms["w"], matrix)
+
+
+def test_a_table_in_an_archive_may_be_named_like_its_papers(folder, y):
+    with zipfile.ZipFile("all.zip", "w") as archive:
+        for name in ("citations_2020.csv", "LICENSE", "citations.txt", "rights.txt"):
+            archive.writestr(name, y.to_csv())
+    folder.assert_same(f"all.zip {A}")
+
+
+def test_a_long_tables_spellings_can_be_kept_apart(folder):
+    folder.write("long.csv", "s,sp\n1,Oak\n2,oak\n2,elm\n3,elm\n")
+    read = "long.csv --row s --response sp"
+    assert list(folder.read(read).study.responses) == ["Oak", "elm"]
+    assert len(folder.read(f"{read} --without respelling").study.responses.columns) == 3
+
+
+def test_quotes_join_no_baskets_in_silence(folder):
+    folder.write("b.csv", 'milk,bread\n"big pizza,cola\nmilk,eggs\nsub 12",cola\nbread,eggs\n')
+    assert "a quoted cell joins lines" in folder.read("b.csv --baskets").notices

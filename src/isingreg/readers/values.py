@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from isingreg.model.arrays import Bools, Floats
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.yes_no import BLANK, TEXT, not_yes_no, yes_no_code
-from isingreg.readers.formats.grid import label_of
+from isingreg.readers.formats.grid import StoredNumber, label_of
 from isingreg.readers.table import FileTable
 
 BLANK_CELL, YES_NO_CELL, NUMBER_CELL, TEXT_CELL = range(4)
@@ -40,6 +40,8 @@ def marks_of(cell: str) -> str:
 
 
 def number_of(cell: str, mark: str) -> float:
+    if isinstance(cell, StoredNumber):
+        return float(cell)
     return float(_bare(cell).replace("," if mark == "." else ".", "").replace(",", "."))
 
 

@@ -1,6 +1,7 @@
 import csv
 import io
 
+import pandas as pd
 import pytest
 from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
@@ -21,7 +22,7 @@ def table(notes, separator):
         ["dry", "dry", "dry", '"wet'],
         ['"wet', "dry", "dry", 'a pot of 12"', "dry"],
         ['"wet', "dry", '"damp', "dry"],
-        ['"wet', *["dry"] * 20_000],  # longer than the csv module lets a cell be
+        ['"wet', *["dry"] * 20_000],
     ],
 )
 def test_a_stray_quote_loses_no_line(files, notes, separator):
@@ -124,3 +125,39 @@ def test_nexus_without_a_tree_is_refused():
         similarity_from_tree(
             "#NEXUS\n[(no tree)]\nbegin taxa; dimensions ntax=1; taxlabels a; end;"
         )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'id, note, a, b\ns1, wet, 1, 0\ns2, ", 0, 1\ns3, ", 1, 1\ns4, dry, 0, 0\n',
+        'site,species\nA,oak\n",ash\n",elm\nB,oak\n',
+        'id a b note\ns1 1 0 ok\ns2 0 1 "\ns3 1 1 "\ns4 0 0 ok\n',
+    ],
+)
+def test_ditto_marks_join_no_lines_in_silence(files, text):
+    notices = files.read(files.write("y", text)).notices
+    assert "first at line 3" in notices and notices.endswith("--quote responses=none")
+    assert len(files.read("y", quote="none").rows) == 5
+
+
+@pytest.mark.parametrize("index", [True, False])
+@pytest.mark.parametrize("blanks", [[1, 1, 1, 1], [0, 3, 2, 1], [3, None, None, None]])
+def test_empty_cells_between_single_spaces_shift_no_column(files, blanks, index):
+    cells = [
+        ["" if j == blank else str((i + j) % 2) for j in range(4)] for i, blank in enumerate(blanks)
+    ]
+    frame = pd.DataFrame(cells, columns=list("abcd"))
+    read = files.read(files.write("y", frame.to_csv(sep=" ", index=index)))
+    assert [row[index:] for row in read.rows] == [list("abcd"), *cells]
+
+
+def test_spaces_that_align_columns_are_no_cells(files):
+    read = files.read(files.write("y", "site owl tit\n  p1   0   1\n p10   1   0\np100   1   1\n"))
+    assert read.rows[1:] == [["p1", "0", "1"], ["p10", "1", "0"], ["p100", "1", "1"]]
+
+
+def test_a_cell_may_be_as_long_as_a_maps_outline(files):
+    outline, limit = "1.5 2.5," * 50_000, csv.field_size_limit()
+    read = files.read(files.write("y", f'site,shape,ph\na,"{outline}",5\nb,,6\n'))
+    assert (read.rows[1], csv.field_size_limit()) == (["a", outline, "5"], limit)

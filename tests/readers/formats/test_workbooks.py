@@ -59,6 +59,16 @@ def test_a_formula_without_a_stored_value_is_no_blank(files, stored):
     assert "no stored value in B2" in read.notices
 
 
+@pytest.mark.parametrize(("stored", "cell"), [(b"", UNCOMPUTED), (b"<v></v>", ""), (b"<v/>", "")])
+def test_a_text_formula_is_blank_only_if_that_is_stored(files, stored, cell):
+    book = openpyxl.Workbook()
+    for row in (["owl", "tit"], [1, "=A2"], ["x_x000D_\n", 1]):
+        book.active.append(row)
+    book.save("y.xlsx")
+    changes = (rb"<v\s*/>|<v></v>", stored), (b'<c r="B2"', b'<c r="B2" t="str"')
+    assert files.read(rewritten("y.xlsx", *changes)).rows[1:] == [["1", cell], ["x", "1"]]
+
+
 def test_a_few_bytes_that_stand_for_a_huge_sheet_are_refused(files):
     repeated = (rb"<table:table-row ", rb'<table:table-row table:number-rows-repeated="900000000" ')
     plain = (rb' table:number-rows-repeated="\d+"', b"")

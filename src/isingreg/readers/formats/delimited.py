@@ -4,13 +4,20 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 
 import numpy as np
 
-from isingreg.messages import InputError
-from isingreg.readers.formats.grid import R_MISSING, Cells, Grid, Row, grid_of
-from isingreg.readers.formats.separator import NAMES, delimiter_named, delimiter_of, reader
+from isingreg.messages import InputError, counted
+from isingreg.readers.formats.grid import R_MISSING, ZERO_WIDTH_SPACE, Cells, Grid, Row, grid_of
+from isingreg.readers.formats.separator import (
+    NAMES,
+    delimiter_named,
+    delimiter_of,
+    has_gaps_for_cells,
+    reader,
+)
 from isingreg.readers.formats.source import Source
 from isingreg.readers.record import ASKED
 
@@ -20,8 +27,10 @@ ESCAPING_CELL = re.compile(
     r'(?<![^\n\t;,| ])"((?:[^"\\]|\\(?!"))*+(?:\\"(?:[^"\\]|\\(?!"))*+)++)"(?![^\n\t;,| ])'
 )
 DOUBLING_TEXT = re.compile(r'(?:[^"]++|(?<![^\n\t;,| ])"(?:[^"]++|"")*+"(?![^\n\t;,| ]))*+')
+EMPTY_BETWEEN_SPACES = re.compile(r"(?<![^ \n])(?= )|(?<= )(?![^\n])")
 QUOTES = {"none": None, "double": '"', "single": "'"}
 SAMPLE_CHARACTERS = 2_000_000
+LONGEST_CELL = 2**24  # in characters: a map's outline can take a million
 
 
 class _StrayQuote(Exception):
@@ -91,15 +100,31 @@ def _read(source: Source, quote: str | None, one_column: bool) -> tuple[Cells, s
     blocks = chain([start], blocks)
     if like_r := quote == '"' and start.startswith('"'):
         blocks = _with_rs_missing(blocks, delimiter)
-    if delimiter == " ":
+    if delimiter == " " and has_gaps_for_cells(start, quote):
+        blocks = (EMPTY_BETWEEN_SPACES.sub(ZERO_WIDTH_SPACE, block) for block in blocks)
+    elif delimiter == " ":
         blocks = (re.sub(r"(?<! ) +$", "", block, flags=re.MULTILINE) for block in blocks)
-    grid = grid_of(_rows(blocks, delimiter, quote, trusted=source.dialect.quote is not None))
+    with _long_cells():
+        grid = grid_of(_rows(source, blocks, delimiter, quote))
     return Cells(grid, delimiter, like_r and bool(re.match(r'"[^\n]*\n"', start))), reason
 
 
-def _rows(blocks: Iterable[str], delimiter: str, quote: str | None, trusted: bool) -> Iterator[Row]:
-    """Unless quotes are `trusted`, even one that closes is stray if it swallows other cells."""
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    usual = csv.field_size_limit(LONGEST_CELL)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(usual)
+
+
+def _rows(
+    source: Source, blocks: Iterable[str], delimiter: str, quote: str | None
+) -> Iterator[Row]:
+    """Unless the user named the quote, even one that closes is stray if it swallows other cells."""
+    trusted, are_baskets = source.dialect.quote is not None, source.record.options.baskets
     held: list[str] = []  # the lines of the current row
+    joined: list[int] = []  # where rows start whose lines could each be a row
 
     def lines() -> Iterator[str]:
         for text in chain.from_iterable(map(io.StringIO, blocks)):
@@ -118,6 +143,8 @@ def _rows(blocks: Iterable[str], delimiter: str, quote: str | None, trusted: boo
                     raise _StrayQuote(line, last)
                 if not trusted and last > line and _swallows_rows(row, delimiter):
                     raise _StrayQuote(line, last, may_be_meant=True)
+                if last > line and (are_baskets or _widths(held, delimiter) == {len(row)}):
+                    joined.append(line)
             yield line, row
             line, width = last + 1, len(row) or width
             held.clear()
@@ -125,6 +152,17 @@ def _rows(blocks: Iterable[str], delimiter: str, quote: str | None, trusted: boo
         if len(held) > 1:
             raise _StrayQuote(line, line + len(held) - 1) from None
         raise InputError(f"Line {line} cannot be read ({error}). Check its separator.") from None
+    if joined and not trusted:
+        source.record.notice(
+            f"in {counted(len(joined), 'row')}, first at line {joined[0]}, a quoted cell joins"
+            " lines that could each be a row. If the quotes are text, such as ditto marks, use:"
+            f" {source.flag('quote', 'none')}"
+        )
+
+
+def _widths(lines: list[str], delimiter: str) -> set[int]:
+    """With quotes as text."""
+    return set(map(len, reader(lines, delimiter, None)))
 
 
 def _closes(lines: list[str], delimiter: str, quote: str) -> bool:

@@ -21,6 +21,7 @@ Row = tuple[int, list[str]]  # its line number, and its cells
 EMPTY, STATED_MISSING = 0, 1  # two codes whose text is ""
 R_MISSING = "\0"  # stands for R's bare NA, since no text holds it
 UNCOMPUTED = "formula without a stored value"  # a text, so that it never passes for a blank
+ZERO_WIDTH_SPACE, EXCELS_RETURN = "\u200b", "_x000D_"  # neither shows in a cell
 # Rows that live longer would make the garbage collector scan everything, again and again.
 ROWS_AT_ONCE = 200
 CELLS_AT_ONCE = 200_000
@@ -48,6 +49,10 @@ class Cells(NamedTuple):
     has_header: bool = False  # the first row is known to name the columns
     features_in_rows: bool = False  # a row for each taxon, named in the first column, as in BIOM
     metadata: tuple[str, ...] = ()  # the columns that describe those features, and are no samples
+
+
+class StoredNumber(str):
+    """The text of a fraction that its file stores as a number, so its point is a decimal point."""
 
 
 class Labeled(str):
@@ -84,7 +89,7 @@ class Vocabulary(dict[str, int]):
         return self.labeled[key]
 
     def __missing__(self, cell: str) -> int:
-        text = tidy(cell)
+        text = cell if isinstance(cell, StoredNumber) else tidy(cell)
         codes = self if text == cell or tidy(text) == text else self.tidied
         if text not in codes:
             codes[text] = len(self.texts)
@@ -94,7 +99,7 @@ class Vocabulary(dict[str, int]):
 
 
 def tidy(cell: str) -> str:
-    cell = cell.replace("\u200b", "").strip()
+    cell = cell.replace(ZERO_WIDTH_SPACE, "").replace(EXCELS_RETURN, "").strip()
     if not cell.startswith(("=", "'")):
         return cell
     as_excel_text = re.fullmatch(r'="([^"]*)"', cell)
@@ -104,7 +109,9 @@ def tidy(cell: str) -> str:
 def cell_text(value: object) -> str:
     """A typed value, as a text file would hold it."""
     if isinstance(value, float | np.floating):
-        return "" if value != value else str(int(value)) if value.is_integer() else str(value)
+        if value != value:
+            return ""
+        return str(int(value)) if value.is_integer() else StoredNumber(value)
     if isinstance(value, datetime.datetime):
         return value.isoformat(sep=" ").removesuffix(" 00:00:00")
     if isinstance(value, bytes):

@@ -50,6 +50,18 @@ def delimiter_of(text: str, quote: str | None, may_be_one_column: bool) -> tuple
     return best, "it splits the lines most evenly"
 
 
+def has_gaps_for_cells(text: str, quote: str | None) -> bool:
+    """Whether each space ends a cell, as pandas writes them, so that a gap is no padding."""
+    quoting = csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        lines = io.StringIO(text[: text.rfind("\n") + 1])
+        rows += filter(None, csv.reader(lines, delimiter=" ", quotechar=quote, quoting=quoting))
+    if len(rows) < 3 or len(set(map(len, rows))) > 1 or not all(rows[0][1:]):
+        return False
+    return any(name and not cell for row in rows for name, cell in zip(rows[0], row, strict=True))
+
+
 def _sample(text: str, delimiter: str, quote: str | None) -> list[list[str]]:
     rows: list[list[str]] = []
     with suppress(csv.Error):  # the rows above a stray quote still count

@@ -33,7 +33,8 @@ COMPRESSIONS: dict[Format, Callable[[Any], Any]] = {
     "xz": lzma.open,
 }
 NOT_DATA = re.compile(
-    r"(^|/)(__MACOSX/|\.[^/]|~\$|(readme|licen[sc]e|citation|rights)[^/]*$|thumbs\.db|desktop\.ini)"
+    r"(^|/)(__MACOSX/|\.[^/]|~\$|readme[^/]*$|thumbs\.db|desktop\.ini)"
+    r"|(^|/)(licen[sc]e|citation|rights)([^/.]*|[^/]*\.(txt|rst|rtf|cff|bib))$"
     r"|\.(md|pdf|docx?|html?|xml|json|png|jpe?g)$",
     re.IGNORECASE,
 )

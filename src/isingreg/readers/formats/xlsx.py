@@ -20,7 +20,7 @@ USUAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 FORMULA = re.compile(
     rb"<(?:\w+:)?c\s(?P<attributes>[^<>]*)>\s*<(?:\w+:)?f\b[^<>]*?(?:/>|>[^<]*<[^<>]*>)"
-    rb"\s*(?:<(?:\w+:)?v(?:\s[^<>/]*)?>(?P<value>[^<]*))?"
+    rb"\s*(?:(?P<value_tag><(?:\w+:)?v\b[^<>]*>)\s*(?P<value>[^<]*))?"
 )
 
 
@@ -73,11 +73,11 @@ def _uncomputed(xml: bytes, is_stale: bool) -> list[tuple[int, int]]:
     from openpyxl.utils import coordinate_to_tuple
 
     formulas = FORMULA.findall(xml) if re.search(rb"[<:]f[\s>/]", xml) else []
-    are_placeholders = is_stale and all(value == b"0" for _, value in formulas)
+    are_placeholders = is_stale and all(value == b"0" for *_, value in formulas)
     places = (
         re.search(rb'\br="([A-Z]+\d+)"', attributes)
-        for attributes, value in formulas
-        if are_placeholders or not (value or b't="str"' in attributes)  # which may be ""
+        for attributes, value_tag, value in formulas
+        if are_placeholders or not (value or (value_tag and b't="str"' in attributes))  # or ""
     )
     found = (coordinate_to_tuple(place[1].decode()) for place in places if place)
     return [(row - 1, column - 1) for row, column in found]

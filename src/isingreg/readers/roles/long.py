@@ -102,10 +102,14 @@ def _responses(table: FileTable, known_names: KnownResponses) -> tuple[Ints, pd.
         x in BLANK or table.record.means_missing(text)
         for x, text in zip(spellings, table.texts[codes], strict=True)
     ]
+    if "respelling" in table.record.options.without:
+        spellings[:] = texts
     spellings[is_blank] = None
     responses, _ = pd.factorize(spellings)
     is_first = ~pd.Index(responses).duplicated() & (responses >= 0)
     if len(respelled := texts[~is_first & (responses >= 0)]):
+        flag = table.record.flag("without", "respelling")
+        table.record.decide("other spellings", listed(respelled), "they hardly differ", flag)
         table.record.notice(f"{listed(respelled)} counted as other spellings of a response's name.")
     by_cell = responses[cells].reshape(len(table), -1)
     if nameless := int((by_cell < 0).all(axis=1).sum()):

@@ -1,7 +1,7 @@
 """Columns of numbers, with a decimal point or a decimal comma, and perhaps a unit."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from isingreg.model.choices import NUMBER_KINDS
 from isingreg.model.inputs.labels import loosely
 from isingreg.model.inputs.yes_no import BLANK, is_yes_no
 from isingreg.options.read import DECIMAL_MARKS
-from isingreg.readers.formats.grid import Labeled, numeral_of
+from isingreg.readers.formats.grid import Labeled, StoredNumber, numeral_of
 from isingreg.readers.hints import offer
 from isingreg.readers.record import ASKED
 from isingreg.readers.table import FileTable
@@ -68,8 +68,9 @@ def _labels_or_codes(table: FileTable, column: pd.Series, kind: str | None) -> p
             f" take each for a level ({named_flag('kind', column.name, 'category')}), or read the"
             f" codes as numbers: {named_flag('kind', column.name, 'number')}"
         )
-    texts = {x: str(numeral_of(x) if kind in NUMBER_KINDS else x) for x in cells}
-    return column.map(texts).astype(object)
+    texts = map(numeral_of, column) if kind in NUMBER_KINDS else column
+    plain = [str(x) if isinstance(x, Labeled) else x for x in texts]
+    return pd.Series(plain, column.index, object, column.name)
 
 
 def mention_codes(table: FileTable, cells: Iterable[str], place: str) -> None:
@@ -127,7 +128,7 @@ def values_of(
     pairs = list(zip(numerals, marks, strict=True))
     if asked := record.asked("decimal"):
         return _with_mark(table, column, pairs, asked)
-    doubtful = next((x for x, fit in pairs if fit == ".," and ("," in x or "." in x)), None)
+    doubtful = next((x for x, fit in _typed(pairs) if fit == ".," and ("," in x or "." in x)), None)
     if len(own) == 2 and doubtful is None:
         table.record.notice(f"the column '{column.name}' has both decimal points and commas.")
     elif len(own) == 2:
@@ -140,11 +141,15 @@ def values_of(
     return [number_of(cell, mark if mark in fit else fit) for cell, fit in pairs]
 
 
+def _typed(pairs: list[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    return (pair for pair in pairs if not isinstance(pair[0], StoredNumber))
+
+
 def _with_mark(
     table: FileTable, column: pd.Series, pairs: list[tuple[str, str]], word: str
 ) -> list[float]:
     mark = DECIMAL_MARKS[word]
-    if wrong := next((cell for cell, fit in pairs if mark not in fit), None):
+    if wrong := next((cell for cell, fit in _typed(pairs) if mark not in fit), None):
         raise InputError(
             f"Column '{column.name}' has '{wrong}' in row {_line_of(column, wrong)}, which is no"
             f" number with a decimal {word}. Correct it, or name that mark for other roles only."
