@@ -10,7 +10,7 @@ from isingreg import InputError
 from isingreg.cli.commands import prepared
 from isingreg.cli.parser import build_parser
 from isingreg.messages import collect_notices
-from isingreg.studies.files import terms_of
+from isingreg.studies.terms import build_similarities
 
 
 class Folder:
@@ -22,7 +22,7 @@ class Folder:
     def read(self, arguments):
         with collect_notices(quiet=True) as notices:
             *_, study = prepared(build_parser().parse_args(["inspect", *shlex.split(arguments)]))
-            terms = terms_of(study, "attributes").matrices
+            terms = build_similarities(study, "attributes").matrices
         return SimpleNamespace(study=study, terms=terms, notices="\n".join(notices))
 
     def refusal(self, arguments):

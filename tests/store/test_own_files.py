@@ -7,8 +7,10 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from isingreg import similarity_matrices
 from isingreg.store.atomic import staged
 from isingreg.store.plain import read_labeled_csv, write_csv
+from isingreg.store.similarities import Similarities, read_similarities, write_similarities
 from isingreg.store.study import Study, read_study, write_study
 
 
@@ -48,6 +50,14 @@ def test_a_study_comes_back_with_its_types(tmp_path):
     np.testing.assert_array_equal(back.responses, study.responses)
     assert back.attributes.fillna(-1).to_dict() == attributes.fillna(-1).to_dict()
     assert back.relations["../x"].loc["NA", "001"] == 2
+
+
+def test_similarities_come_back_with_the_levels_that_a_report_colors_by(tmp_path):
+    attributes = pd.DataFrame({"diet": ["NA", "NA", "é", "é"]}, list("abcd"))
+    stored = Similarities(similarity_matrices(attributes), {"diet": "category"})
+    write_similarities(tmp_path / "w.npz", stored)
+    back = read_similarities(tmp_path / "w.npz").matrices["diet"]
+    assert back.attrs["levels"] == attributes["diet"].to_dict()
 
 
 def test_a_failure_leaves_the_old_files_and_nothing_else(tmp_path):

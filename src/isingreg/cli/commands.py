@@ -18,8 +18,8 @@ from isingreg.store.layout import FIT_FILES
 from isingreg.store.results import staged_result
 from isingreg.store.scratch import clear_leftovers
 from isingreg.store.study import Study
-from isingreg.studies.files import study_from_files, terms_of
-from isingreg.studies.terms import fewest_terms
+from isingreg.studies.files import study_from_files
+from isingreg.studies.terms import build_similarities, fewest_terms
 
 REPORT = "report.html"
 OUTPUTS = (*FIT_FILES, REPORT)
@@ -29,7 +29,7 @@ def fit(options: Namespace, notices: list[str]) -> str:
     tables, settings, study = prepared(options)
     study.notices = list(notices)
     _require_room(study, settings.bootstrap)
-    similarities = terms_of(study, ", ".join(tables.attributes) or "--kind")
+    similarities = build_similarities(study, ", ".join(tables.attributes) or "--kind")
     clear_leftovers(options.out, OUTPUTS)
 
     # These take seconds to load, which a refusal should not wait for.
@@ -54,7 +54,7 @@ def inspect(options: Namespace, notices: list[str]) -> str:
 
     try:
         _require_room(study, settings.bootstrap)
-        terms = terms_of(study, ", ".join(tables.attributes) or "--kind").matrices
+        terms = build_similarities(study, ", ".join(tables.attributes) or "--kind").matrices
         with about(f"Fitting {tables.responses}"):
             vet(study, terms, settings)
     except InputError:

@@ -81,9 +81,8 @@ class Data:
 
     def share_of_ones(self) -> Floats:
         """(p,): among each response's observed cells. Exactly 0 or 1 for a constant one."""
-        zeros = ~(self.responses | self.blank)
-        yes, no = (np.einsum("i,ij->j", self.row_weights, x) for x in (self.responses, zeros))
-        return yes / np.maximum(yes + no, 1e-300)
+        yes, observed = self.response_totals
+        return np.where(self.varies, yes / np.maximum(observed, 1e-300), yes > 0)
 
     def take(self, rows: Ints) -> "Data":
         return replace(

@@ -1,12 +1,12 @@
 """A study from all of a user's files: each is read in its role, and checked against the others."""
 
 from isingreg.messages import Problems, about, notice, withheld_notices
+from isingreg.model.inputs.similarity import likely_mistakes
 from isingreg.options.read import ReadOptions
 from isingreg.options.tables import Tables
 from isingreg.readers.layout.layout import record_account
 from isingreg.readers.reading import Reading, read_answers
 from isingreg.readers.roles import selection
-from isingreg.readers.roles.attributes import likely_mistakes
 from isingreg.readers.roles.columns import side_by_side
 from isingreg.readers.row_tables import read_rows
 from isingreg.readers.shelf import Shelf

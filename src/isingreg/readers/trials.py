@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from isingreg.messages import InputError, flags, withheld_notices
+from isingreg.model.inputs.similarity import ABOUT_ATTRIBUTE
 from isingreg.options.read import ReadOptions
 from isingreg.options.tables import Tables
 from isingreg.readers.hints import Offer, Outcome, applied
 from isingreg.readers.reading import Reading
-from isingreg.readers.roles.attributes import ABOUT_ATTRIBUTE
 from isingreg.readers.shelf import Shelf
 from isingreg.readers.wording import Hint, hints_in, without_hint
 

@@ -1,6 +1,7 @@
 """A study's similarity matrices, and their file."""
 
 import io
+import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -37,6 +38,7 @@ def write_similarities(path: Path, similarities: Similarities) -> None:
         kinds=np.array([similarities.kinds[term] for term in matrices], dtype=str),
         responses=np.array(next((w.index for w in matrices.values()), []), dtype=str),
         matrices=np.array(list(matrices.values())),
+        origins=np.array(json.dumps([matrix.attrs for matrix in matrices.values()])),
         notices=np.array(similarities.notices, dtype=str),
     )
     write_bytes(path, buffer.getvalue())
@@ -46,6 +48,9 @@ def read_similarities(path: Path) -> Similarities:
     with np.load(path) as stored:
         terms, names = stored["terms"].tolist(), pd.Index(stored["responses"].tolist())
         matrices = [pd.DataFrame(matrix, names, names, copy=False) for matrix in stored["matrices"]]
+        origins = json.loads(str(stored.get("origins", "[]")))  # the first files lack them
+        for matrix, origin in zip(matrices, origins, strict=False):
+            matrix.attrs = origin
         return Similarities(
             dict(zip(terms, matrices, strict=True)),
             dict(zip(terms, stored["kinds"].tolist(), strict=True)),

@@ -1,20 +1,18 @@
 """A user's own study, from their own files."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
 import pandas as pd
 
-from isingreg.messages import CONFIG_KEYS, in_words_of, notice, withheld_notices
+from isingreg.messages import CONFIG_KEYS, in_words_of
 from isingreg.model.inputs.labels import refuse_repeats
 from isingreg.options.flag import flags_of
 from isingreg.options.read import ReadOptions
 from isingreg.options.tables import Tables
 from isingreg.readers.assembly import assemble_study
-from isingreg.readers.roles.attributes import likely_mistakes
-from isingreg.store.similarities import Similarities
 from isingreg.store.study import Study
 from isingreg.studies.terms import build_similarities
 
@@ -47,22 +45,9 @@ def read_study(responses: str | PathLike[str], **options: Any) -> StudyData:
     with in_words_of("keywords"):
         tables, read = split_keywords({"responses": responses} | options)
         study = study_from_files(tables, read)
-        terms = terms_of(study, ", ".join(tables.attributes) or "kinds").matrices
+        terms = build_similarities(study, ", ".join(tables.attributes) or "kinds").matrices
     groups, weights = (None if x is None else x.iloc[:, 0] for x in (study.groups, study.weights))
     return StudyData(study.responses, terms, study.covariates, study.moderators, groups, weights)
-
-
-def terms_of(study: Study, attributes_file: str) -> Similarities:
-    """Without the likely mistakes: the readers have told those, with their hints tried."""
-    told = set(likely_mistakes(study.attributes, study.kinds))
-    try:
-        with withheld_notices() as notices:
-            terms = build_similarities(study, attributes_file)
-    finally:
-        new = [message for message in notices if message not in told]
-        for message in new:
-            notice(message)
-    return replace(terms, notices=new)
 
 
 def split_keywords(keywords: Mapping[str, Any]) -> tuple[Tables, ReadOptions]:

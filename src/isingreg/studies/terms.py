@@ -1,9 +1,12 @@
 """A study's terms: a matrix for each attribute, then its relations."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import pandas as pd
 
-from isingreg.messages import InputError, about, collect_notices, listed
-from isingreg.model.inputs.similarity import matrices_of
+from isingreg.messages import InputError, about, listed, notice, withheld_notices
+from isingreg.model.inputs.similarity import likely_mistakes, matrices_of
 from isingreg.store.similarities import Similarities
 from isingreg.store.study import Study
 
@@ -21,7 +24,7 @@ def fewest_terms(study: Study) -> int:
 
 
 def build_similarities(study: Study, attributes_file: str) -> Similarities:
-    with collect_notices(quiet=False) as notices, about(attributes_file):
+    with _untold_notices(study) as notices, about(attributes_file):
         matrices = matrices_of(study.attributes, study.kinds)
         if both := [term for term in study.relations if term in study.attributes]:
             raise InputError(f"{listed(both)} names both an attribute and a matrix. Rename one.")
@@ -33,3 +36,16 @@ def build_similarities(study: Study, attributes_file: str) -> Similarities:
     return Similarities(
         matrices | study.relations, kinds | dict.fromkeys(study.relations, "relation"), notices
     )
+
+
+@contextmanager
+def _untold_notices(study: Study) -> Iterator[list[str]]:
+    """Of a user's files, the readers have told the likely mistakes, with their hints tried."""
+    told = set(likely_mistakes(study.attributes, study.kinds) if study.reading else ())
+    try:
+        with withheld_notices() as notices:
+            yield notices
+    finally:
+        notices[:] = [message for message in notices if message not in told]
+        for message in notices:
+            notice(message)

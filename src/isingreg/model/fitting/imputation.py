@@ -33,7 +33,6 @@ def completed_design(data: Data, resources: Resources, rng: np.random.Generator)
     blocks = [drawn[block] for block in in_blocks(len(drawn), values.shape[1])]
 
     share_of_ones = data.share_of_ones()
-    varies = (share_of_ones > 0) & (share_of_ones < 1)  # a constant response stays constant
     for block in blocks:
         blank = data.blank[origin[block]]
         values[block] |= blank & (rng.random(blank.shape) < share_of_ones)
@@ -54,7 +53,7 @@ def completed_design(data: Data, resources: Resources, rng: np.random.Generator)
                 RowModels.of(coefficients, data, data.covariates[rows]),
                 SWEEPS_PER_ROUND,
                 rng,
-                free=data.blank[rows] & varies,
+                free=data.blank[rows] & data.varies,  # a constant response stays constant
             )
     return Design.of(data, resources, Copies(values, origin))
 

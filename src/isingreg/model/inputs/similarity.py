@@ -1,7 +1,7 @@
 """Similarity matrices from a table of attributes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,8 @@ from isingreg.model.inputs.labels import find, match, refuse_repeats
 from isingreg.model.inputs.likely_mistakes import likely_mistake_in
 from isingreg.model.inputs.limits import require_memory
 from isingreg.model.inputs.options import one_of
+
+ABOUT_ATTRIBUTE = "The attribute "
 
 
 def similarity_matrices(
@@ -76,6 +78,18 @@ def matrices_of(attributes: pd.DataFrame, kinds: Mapping[Any, str]) -> dict[Any,
     return dict(terms)
 
 
+def likely_mistakes(attributes: pd.DataFrame, kinds: Mapping[str, str]) -> Iterator[str]:
+    """The notices of likely mistakes that building the matrices would give."""
+    for name, column in attributes.items():
+        yield from _likely_mistakes_in(column[~blanks_of(column)].infer_objects(), kinds.get(name))
+
+
+def _likely_mistakes_in(known: pd.Series, chosen: str | None) -> Iterator[str]:
+    kind = chosen or infer_kind(known).name
+    if mistake := likely_mistake_in(known, kind, is_chosen=bool(chosen), is_attribute=True):
+        yield f"{ABOUT_ATTRIBUTE}'{known.name}' {mistake}"
+
+
 def _terms_of(column: pd.Series, chosen: str | None) -> list[tuple[Any, pd.DataFrame]]:
     blank = blanks_of(column)
     known = column[~blank].infer_objects()
@@ -89,8 +103,8 @@ def _terms_of(column: pd.Series, chosen: str | None) -> list[tuple[Any, pd.DataF
         matrix = similarity_of(known, kind)
         reason = _useless_because(matrix, kind, blank.any())
         among_known = {} if reason else {column.name: matrix}
-    if mistake := likely_mistake_in(known, kind, is_chosen=bool(chosen), is_attribute=True):
-        notice(f"The attribute '{column.name}' {mistake}")
+    for mistake in _likely_mistakes_in(known, chosen):
+        notice(mistake)
     if not among_known:
         notice(f"The attribute '{column.name}' was left out: {reason}.")
     elif blank.any():

@@ -17,9 +17,7 @@ from isingreg.store.study import Study, write_study
 def run(job: Job) -> None:
     with collect_notices(quiet=False) as notices:
         study = _study(job, job.settings["entry"])
-    # The fit gives its own notices of likely mistakes in an attribute.
-    is_own = job.settings["entry"]["source"] == "files"
-    study.notices = [x for x in notices if not (is_own and x.startswith("The attribute "))]
+    study.notices = notices
     folder, listing = job.output("responses").parent, job.output("data")
     clear_leftovers(folder, [*CHAINED, *DATA_FILES, *FIT_FILES])
     with staged(folder) as stage:

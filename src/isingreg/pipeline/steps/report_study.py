@@ -1,6 +1,5 @@
 import pandas as pd
 
-from isingreg.messages import collect_notices
 from isingreg.pipeline.job import Job
 from isingreg.report.evidence_tables import evidence_table
 from isingreg.report.figures.canvas import save
@@ -14,7 +13,6 @@ from isingreg.store.plain import write_json
 from isingreg.store.results import FitResult, read_result
 from isingreg.store.similarities import read_similarities
 from isingreg.store.study import read_study
-from isingreg.studies.terms import build_similarities
 
 
 def run(job: Job) -> None:
@@ -25,13 +23,12 @@ def run(job: Job) -> None:
     comparisons = {
         path.parent.name: read_result(path.parent) for path in job.input_list("comparisons")
     }
-    with collect_notices(quiet=True):  # again, since the stored ones lack their levels
-        matrices = build_similarities(study, folder.name).matrices
-    unasked = [term for term in study.on_request if term not in similarities.matrices]
+    matrices = similarities.matrices
+    unasked = [term for term in study.on_request if term not in matrices]
     study.attributes = study.attributes.drop(columns=unasked, errors="ignore")
 
     figures = fit_figures(result, matrices) | {
-        "similarities": lambda: similarities_figure(similarities.matrices, study.responses),
+        "similarities": lambda: similarities_figure(matrices, study.responses),
         "responses": lambda: responses_figure(study.responses),
     }
     for name in STUDY_FIGURES:
@@ -47,7 +44,7 @@ def run(job: Job) -> None:
     extras = Extras(comparisons, description, study.cleaning, pngs)
     write_text(job.output("page"), fit_page(title, result, matrices, extras))
     if "table3" in job.outputs:
-        _reproduce_senate(job, result, similarities.matrices, study.attributes)
+        _reproduce_senate(job, result, matrices, study.attributes)
 
 
 def _reproduce_senate(

@@ -1,6 +1,6 @@
 """The responses' attributes, from a user's table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,6 @@ from isingreg.messages import InputError, Problems, about, counted, listed, name
 from isingreg.model.arrays import Ints
 from isingreg.model.choices import NUMBER_KINDS
 from isingreg.model.inputs.kinds import blanks_of, infer_kind, similarity_of
-from isingreg.model.inputs.likely_mistakes import likely_mistake_in
 from isingreg.model.inputs.lineages import holds_lineages
 from isingreg.model.inputs.quantities import as_numbers
 from isingreg.model.inputs.yes_no import is_yes_no
@@ -28,8 +27,6 @@ from isingreg.readers.roles.conditions import matching_lines
 from isingreg.readers.roles.numbers import with_numbers
 from isingreg.readers.roles.unmatched import matched
 from isingreg.readers.table import FileTable
-
-ABOUT_ATTRIBUTE = "The attribute "
 
 
 class AttributeLines(NamedTuple):
@@ -93,15 +90,6 @@ def _require_kind(known: pd.Series, kind: str) -> None:
         as_numbers(known, kind)
     elif len(known) > 1 and kind == "tag":
         similarity_of(known.drop_duplicates(), kind)
-
-
-def likely_mistakes(attributes: pd.DataFrame, kinds: Mapping[str, str]) -> Iterator[str]:
-    """The notices, word for word, that building their matrices would give."""
-    for name, column in attributes.items():
-        known = column[~blanks_of(column)].infer_objects()
-        kind = kinds.get(name) or infer_kind(known).name
-        if mistake := likely_mistake_in(known, kind, is_chosen=name in kinds, is_attribute=True):
-            yield f"{ABOUT_ATTRIBUTE}'{name}' {mistake}"
 
 
 def _merged(
