@@ -13,7 +13,7 @@ run: .venv/.ready
 	@cat $<
 
 test: .venv/.ready
-	$(RUN) pytest -n $(CORES) $(ARGS)
+	$(RUN) pytest -n $(CORES) --dist worksteal $(ARGS)
 
 lint: .venv/.ready
 	$(RUN) ruff check .

@@ -28,13 +28,19 @@ def delimiter_named(name: str) -> str:
     return mark
 
 
-def reader(lines: Iterable[str], delimiter: str, quote: str | None, strict: bool = False) -> Any:
+def reader(
+    lines: Iterable[str],
+    delimiter: str,
+    quote: str | None,
+    strict: bool = False,
+    padded: bool = True,
+) -> Any:
     return csv.reader(
         lines,
         delimiter=delimiter,
         quotechar=quote,
         quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
-        skipinitialspace=True,
+        skipinitialspace=padded,
         strict=strict,
     )
 
@@ -52,11 +58,10 @@ def delimiter_of(text: str, quote: str | None, may_be_one_column: bool) -> tuple
 
 def has_gaps_for_cells(text: str, quote: str | None) -> bool:
     """Whether each space ends a cell, as pandas writes them, so that a gap is no padding."""
-    quoting = csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE
     rows: list[list[str]] = []
     with suppress(csv.Error):
         lines = io.StringIO(text[: text.rfind("\n") + 1])
-        rows += filter(None, csv.reader(lines, delimiter=" ", quotechar=quote, quoting=quoting))
+        rows += filter(None, reader(lines, " ", quote, padded=False))
     if len(rows) < 3 or len(set(map(len, rows))) > 1 or not all(rows[0][1:]):
         return False
     return any(name and not cell for row in rows for name, cell in zip(rows[0], row, strict=True))
