@@ -32,6 +32,13 @@ def files_in(folder):
     }
 
 
+def test_the_summary_names_the_table_to_report_where_there_are_terms(tmp_path, capsys):
+    assert main(arguments(tmp_path / "terms")) == 0
+    assert "The table to report is evidence.csv" in capsys.readouterr().out
+    assert main(["fit", str(RESPONSES), "--out", str(tmp_path / "pairs")]) == 0
+    assert "evidence.csv" not in capsys.readouterr().out
+
+
 def test_a_fit_with_every_input_equals_statsmodels(tmp_path, capsys):
     rng = np.random.default_rng(0)
     people = pd.RangeIndex(1, 401, name="person")

@@ -54,7 +54,7 @@ class ReadOptions:
     )
     reverse: tuple[str, ...] = option("has yes and no swapped", "RESPONSE", repeats=True)
     unmatched: str = option(
-        "responses without attributes, and rows without covariates",
+        "responses with no row of attributes, and rows without covariates",
         default="error",
         choices=("error", "drop"),
     )

@@ -157,9 +157,9 @@ class Findings:
             first, second = clear["standardized"].abs().nlargest(2).items()
             sentences.insert(
                 0,
-                f"Overall, {self.name(first[0])} weighs most: its strength is {first[1]:.2f},"
-                f" against {second[1]:.2f} for {self.name(second[0])}. Do not rank by the odds"
-                " ratios, which are for one response at a time.",
+                f"The largest strengths are {first[1]:.2f} for {self.name(first[0])} and"
+                f" {second[1]:.2f} for {self.name(second[0])}; their difference was not tested."
+                " Do not rank by the odds ratios, which are for one response at a time.",
             )
         table = ranked(self.result)
         found = table[table["adjusted_p_value"] < LEVEL]

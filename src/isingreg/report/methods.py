@@ -40,7 +40,7 @@ READING_RULES = {
     "min_count": "We kept the responses with at least {} of both yes and no.",
     "reverse": "Yes and no were swapped for {}.",
     "ignore": "We left out {}.",
-    "unmatched": "Responses without attributes, and rows without covariates, were dropped.",
+    "unmatched": "Responses with no row of attributes, and rows without covariates, were dropped.",
 }
 CLOSE, LOOSE = 0.9, 0.5  # correlations between the simulated correlations and the observed
 
