@@ -72,7 +72,7 @@ def test_a_clear_term_is_given_as_an_odds_ratio(example):
     sentence = Findings(example).effects()[1]
     assert sentence.startswith("team: ")
     team, setting = example.evidence["standardized"][["team", "setting"]]
-    ranking = f"{team:.2f} for team and {setting:.2f} for setting; their difference was not tested"
+    ranking = f"team ({team:.2f}) and setting ({setting:.2f}); their difference was not tested"
     assert ranking in Findings(example).effects()[0]
     assert f"by {estimate:.2f} (95% interval {low:.2f} to {high:.2f})" in sentence
 

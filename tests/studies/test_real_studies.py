@@ -173,7 +173,7 @@ def test_the_beetles_verdict_says_that_habitat_takes_the_finding_away(beetles):
     plain, habitat = (analyze(*beetles, FitOptions(use=use)) for use in ([], ["covariates"]))
     verdict = Findings(plain, {"habitat": habitat}).verdict()
     assert "allowed for, wing development is no longer clear. Together" in verdict
-    assert f"only {plain.info['share']:.0%}" in verdict
+    assert f"only {plain.info['share']:.0%} of the ties between pairs in the main fit." in verdict
     assert "it is 1.067 (" in Findings(plain, {"habitat": habitat}).effects()[0]
     assert "say little of the observed" in fit_check(plain)
 

@@ -124,9 +124,10 @@ class Findings:
         count = len(info["terms"])
         subject = f"Together, the {count} similarities explain"
         only = "only " * (0 < round(share, 2) < SMALL_SHARE)
+        where = " in the main fit" * bool(self.lost_in_other_fits())
         return (
             f"{subject if count > 1 else 'The similarity explains'} {only}{share:.0%} of the ties"
-            " between pairs."
+            f" between pairs{where}."
         )
 
     def pairs(self) -> str:
@@ -157,8 +158,8 @@ class Findings:
             first, second = clear["standardized"].abs().nlargest(2).items()
             sentences.insert(
                 0,
-                f"The largest strengths are {first[1]:.2f} for {self.name(first[0])} and"
-                f" {second[1]:.2f} for {self.name(second[0])}; their difference was not tested."
+                f"The strongest clear terms are {self.name(first[0])} ({first[1]:.2f}) and"
+                f" {self.name(second[0])} ({second[1]:.2f}); their difference was not tested."
                 " Do not rank by the odds ratios, which are for one response at a time.",
             )
         table = ranked(self.result)
@@ -201,13 +202,13 @@ class Findings:
     def not_allowed_for(self) -> list[str]:
         info, result = self.result.info, self.result
         what = "a term" if result.has_similarities else "a pair"
+        fit = "The main fit" if self.comparisons else "This fit"
         limits = [
             not info["covariates"]
-            and f"{'The main' if self.comparisons else 'This'} fit has no covariates. Responses"
-            " that merely answer to the same thing about the rows, such as a place or a topic,"
-            " count as tied.",
+            and f"{fit} has no covariates. Responses that merely answer to the same thing about the"
+            " rows, such as a place or a topic, count as tied.",
             not result.is_grouped
-            and "The rows are taken as independent. If some belong together, as on one day or at"
+            and f"{fit} takes the rows as independent. If some belong together, as on one day or at"
             f" one place, {what} can seem clearer than it is.",
             info["blanks"] and f"{counted(info['blanks'], 'blank')}: taken as missing at random.",
             self.terms["holds"].any()

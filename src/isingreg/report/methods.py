@@ -78,8 +78,8 @@ def held_out(result: FitResult) -> str:
     baseline = "main effects and covariates" if result.info["covariates"] else "main effects"
     return (
         f"In held-out rows its log pseudo-likelihood is {totals['log_pl']:,.1f}, against"
-        f" {totals['null_log_pl']:,.1f} for {baseline} alone. A general pull between all responses"
-        " can account for such a gain."
+        f" {totals['null_log_pl']:,.1f} for {baseline} alone. That gain includes any general pull"
+        " between all responses."
     )
 
 
@@ -190,5 +190,6 @@ def comparison_notes(name: str, result: FitResult) -> str:
     caveat = " Abstaining may not be random, so read this fit as a sensitivity check." * (
         "blanks" in settings["use"]
     )
-    caveat += " The terms that this fit leaves out may be the cause." * bool(settings["terms"])
+    if settings["terms"]:
+        caveat += " Rely on the main fit: the terms left out here can cause or hide an effect."
     return f"{name}: {'; '.join(traits)}. {Findings(result).headline()}{caveat}"
