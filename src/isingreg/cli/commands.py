@@ -23,10 +23,6 @@ from isingreg.studies.terms import build_similarities, fewest_terms
 
 REPORT = "report.html"
 OUTPUTS = (*FIT_FILES, REPORT)
-WHICH_TABLE = (
-    "The table to report is evidence.csv. coefficients.csv follows the paper: on real data, its\n"
-    "intervals and p-values often mistake noise for a finding.\n\n"
-)
 
 
 def fit(options: Namespace, notices: list[str]) -> str:
@@ -49,8 +45,7 @@ def fit(options: Namespace, notices: list[str]) -> str:
     _check_out(options.out, tables)  # again, since a long fit leaves time to put a file there
     with staged_result(options.out, result, tables.files()) as stage:
         write_text(stage / REPORT, page)
-    tables_note = WHICH_TABLE * result.has_similarities
-    return f"{terminal_text(result)}\n\n{tables_note}Report: {options.out / REPORT}"
+    return f"{terminal_text(result)}\n\nReport: {options.out / REPORT}"
 
 
 def inspect(options: Namespace, notices: list[str]) -> str:

@@ -32,6 +32,11 @@ def terminal_text(result: FitResult) -> str:
     if kinds:
         taken = in_words([f"{term} ({kind})" for term, kind in kinds.items()])
         blocks.append(f"The attributes: {taken}. If a kind is wrong, pass --kind NAME=KIND.")
+    if result.has_similarities:
+        blocks.append(
+            "The table to report is evidence.csv. coefficients.csv follows the paper: on real data,"
+            " its intervals and p-values often mistake noise for a finding."
+        )
     return "\n\n".join(map(_text, filter(None, blocks)))
 
 

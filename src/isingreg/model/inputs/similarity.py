@@ -81,13 +81,14 @@ def matrices_of(attributes: pd.DataFrame, kinds: Mapping[Any, str]) -> dict[Any,
 def likely_mistakes(attributes: pd.DataFrame, kinds: Mapping[str, str]) -> Iterator[str]:
     """The notices of likely mistakes that building the matrices would give."""
     for name, column in attributes.items():
-        yield from _likely_mistakes_in(column[~blanks_of(column)].infer_objects(), kinds.get(name))
+        known, chosen = column[~blanks_of(column)].infer_objects(), kinds.get(name)
+        if mistake := _mistake_in(known, chosen or infer_kind(known).name, is_chosen=bool(chosen)):
+            yield mistake
 
 
-def _likely_mistakes_in(known: pd.Series, chosen: str | None) -> Iterator[str]:
-    kind = chosen or infer_kind(known).name
-    if mistake := likely_mistake_in(known, kind, is_chosen=bool(chosen), is_attribute=True):
-        yield f"{ABOUT_ATTRIBUTE}'{known.name}' {mistake}"
+def _mistake_in(known: pd.Series, kind: str, is_chosen: bool) -> str | None:
+    mistake = likely_mistake_in(known, kind, is_chosen=is_chosen, is_attribute=True)
+    return mistake and f"{ABOUT_ATTRIBUTE}'{known.name}' {mistake}"
 
 
 def _terms_of(column: pd.Series, chosen: str | None) -> list[tuple[Any, pd.DataFrame]]:
@@ -103,7 +104,7 @@ def _terms_of(column: pd.Series, chosen: str | None) -> list[tuple[Any, pd.DataF
         matrix = similarity_of(known, kind)
         reason = _useless_because(matrix, kind, blank.any())
         among_known = {} if reason else {column.name: matrix}
-    for mistake in _likely_mistakes_in(known, chosen):
+    if mistake := _mistake_in(known, kind, is_chosen=bool(chosen)):
         notice(mistake)
     if not among_known:
         notice(f"The attribute '{column.name}' was left out: {reason}.")

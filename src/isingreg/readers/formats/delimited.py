@@ -141,10 +141,11 @@ def _rows(
                     raise _StrayQuote(line, last)
                 if not trusted and _are_whole_rows(held, row, delimiter, width):
                     raise _StrayQuote(line, last)
-                if not trusted and last > line and _swallows_rows(row, delimiter):
-                    raise _StrayQuote(line, last, may_be_meant=True)
-                if last > line and (are_baskets or _widths(held, delimiter) == {len(row)}):
-                    joined.append(line)
+                if not trusted and last > line:
+                    if _swallows_rows(row, delimiter):
+                        raise _StrayQuote(line, last, may_be_meant=True)
+                    if are_baskets or _widths(held, delimiter) == {len(row)}:
+                        joined.append(line)
             yield line, row
             line, width = last + 1, len(row) or width
             held.clear()
@@ -152,7 +153,7 @@ def _rows(
         if len(held) > 1:
             raise _StrayQuote(line, line + len(held) - 1) from None
         raise InputError(f"Line {line} cannot be read ({error}). Check its separator.") from None
-    if joined and not trusted:
+    if joined:
         source.record.notice(
             f"in {counted(len(joined), 'row')}, first at line {joined[0]}, a quoted cell joins"
             " lines that could each be a row. If the quotes are text, such as ditto marks, use:"
